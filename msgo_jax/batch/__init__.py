@@ -1,0 +1,1 @@
+"""Many runs at once: tiles, devices, hosts and checkpoints."""

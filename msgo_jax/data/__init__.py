@@ -1,0 +1,29 @@
+"""The bundled systems, and the paper's cases and figures."""
+
+import json
+from importlib.resources import files
+from typing import Any
+
+SYSTEMS = (
+    "loss10",
+    "valve40",
+    "loss40",
+    "wind40",
+    "valve3",
+    "valve13",
+    "zones6",
+    "zones15",
+    "fuels10",
+    "ieee30",
+    "korea140",
+)
+
+
+def system_document(name: str) -> dict[str, Any]:
+    """The system file of one of `SYSTEMS`, parsed."""
+    return json.loads((files(__name__) / "systems" / f"{name}.json").read_bytes())
+
+
+def published() -> dict[str, Any]:
+    """The paper's dispatches and tables. They serve comparisons only, never a solver."""
+    return json.loads((files(__name__) / "published.json").read_bytes())

@@ -1,0 +1,1 @@
+"""Refinement to the optimum, and the lower bound that proves it."""

@@ -1,0 +1,1 @@
+"""Systems, dispatches and results, in and out."""

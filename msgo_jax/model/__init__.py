@@ -1,0 +1,1 @@
+"""The dispatch problem: validated systems, their curves, losses, wind and repair."""

@@ -1,0 +1,186 @@
+"""Whether a demand can be met at all, once ramps, zones and losses count."""
+
+from typing import NamedTuple, NoReturn
+
+import numpy as np
+
+from msgo_jax.errors import InputError, figure, warn
+from msgo_jax.model.losses import Losses, delivered, incremental_loss, transmission_loss
+from msgo_jax.model.system import System
+from msgo_jax.numerics import Array
+
+SLACK = 1e-7
+"""MW by which a demand may lie outside the reachable range: a limit typed with rounding."""
+
+_IMPLAUSIBLE_LOSS = 0.2  # share of the demand; the bundled systems lose up to 0.11
+_PER_UNIT = "If B, B0 and B00 are per unit, say so with --base_mva=100."
+# With zones, reaching a demand is a subset-sum problem. These bound the work spent on it.
+_MAX_RANGES = 2_000_000
+_MAX_NODES = 100_000
+
+Box = tuple[np.ndarray, np.ndarray]
+
+
+class Segments(NamedTuple):
+    """The allowed ranges of output in rising order, (segments, units); the last one repeats."""
+
+    lower: Array
+    upper: Array
+
+
+def bracket_demand(system: System, segments: Segments, losses: Losses | None) -> Box:
+    """Two dispatches with no zone between them that deliver at most and at least the demand.
+
+    Any path from one to the other meets the demand on its way, which the repair relies on.
+    """
+    lower, upper = segments.lower[0], segments.upper[-1]
+    rising = delivery_rises(losses, lower, upper)
+    box = lower, upper
+    if not rising and len(segments.lower) == 1:
+        box = _extreme(losses, lower, lower, upper, -1), _extreme(losses, upper, lower, upper, 1)
+    low, high = (float(delivered(losses, end)) for end in box)
+    if not low - SLACK <= system.demand <= high + SLACK:
+        count = len(system.units)
+        units = "this unit delivers" if count == 1 else f"these {count} units deliver"
+        counted = " and ".join(word for word in ("losses", "ramps") if word in system.features)
+        cause = (
+            f"{f'after {counted} ' if counted else ''}{units} {figure(low)} to {figure(high)} MW."
+        )
+        lossy = transmission_loss(losses, upper) > _IMPLAUSIBLE_LOSS * abs(upper.sum())
+        _refuse(system, f"{cause} The losses are very large. {_PER_UNIT}" if lossy else cause)
+    if len(segments.lower) > 1:
+        if rising and (losses is None or losses.quadratic is None):
+            box = _by_sums(system, segments, losses)
+        else:
+            box = _by_branching(system, segments, losses, rising)
+    _warn_of_large_losses(system, losses, box)
+    return box
+
+
+def delivery_rises(losses: Losses | None, lower: np.ndarray, upper: np.ndarray) -> bool:
+    """Whether more output from any unit delivers more, everywhere inside the limits."""
+    steepest = incremental_loss(losses, (lower + upper) / 2)
+    if losses is not None and losses.quadratic is not None:
+        steepest = steepest + np.abs(losses.quadratic) @ (upper - lower)
+    return bool(np.all((steepest < 1) | (lower == upper)))
+
+
+def _extreme(
+    losses: Losses | None, start: np.ndarray, lower: np.ndarray, upper: np.ndarray, sign: int
+) -> np.ndarray:
+    """The dispatch that delivers most (`sign` 1) or least (-1), by moving one unit at a time."""
+    power = start.copy()
+    matrix = None if losses is None else losses.quadratic
+    for _ in range(1000):
+        before, gain = power.copy(), 1 - incremental_loss(losses, power)
+        for i in range(len(power)):
+            bend = 0.0 if matrix is None else matrix[i, i]
+            top = power[i] + (gain[i] / (2 * bend) if bend else 0.0)
+            options = np.clip([power[i], lower[i], upper[i], top], lower[i], upper[i])
+            moves = options - power[i]
+            best = np.argmax(sign * moves * (gain[i] - bend * moves))
+            power[i] = options[best]
+            if matrix is not None:
+                gain -= 2 * matrix[i] * moves[best]
+        if np.abs(power - before).max() < 1e-7:
+            break
+    return power
+
+
+def _by_sums(system: System, segments: Segments, losses: Losses | None) -> Box:
+    """Choose segments where delivery is linear, from all totals that the first k units reach."""
+    lower, upper = segments.lower[0].copy(), segments.upper[-1].copy()
+    gain = 1 - incremental_loss(losses, lower)
+    split = np.flatnonzero(segments.upper[0] < upper)
+    # Totals count from the least delivery; the units without zones make the first range.
+    starts = gain * (segments.lower - segments.lower[0])
+    ends = gain * (segments.upper - segments.lower[0])
+    reached = [(np.zeros(1), np.delete(ends[0], split).sum(keepdims=True))]
+    stored = 0
+    for i in split:
+        low, high = reached[-1]
+        stored += len(low) * len(starts)
+        if stored > _MAX_RANGES:
+            return _by_branching(system, segments, losses, rising=True)
+        reached.append(_union(np.add.outer(starts[:, i], low), np.add.outer(ends[:, i], high)))
+    base = float(delivered(losses, lower))
+    wanted = system.demand - base
+    low, high = reached.pop()
+    if np.maximum(low - wanted, wanted - high).min() > SLACK:
+        _refuse_hole(system, base + high[high < wanted].max(), base + low[low > wanted].min())
+    span = np.array([wanted, wanted])  # what the units not yet placed may add up to
+    for i in split[::-1]:
+        low, high = reached.pop()
+        miss = np.maximum(
+            np.add.outer(starts[:, i], low) - span[1], span[0] - np.add.outer(ends[:, i], high)
+        )
+        choice = miss.min(axis=1).argmin()
+        lower[i], upper[i] = segments.lower[choice, i], segments.upper[choice, i]
+        span -= ends[choice, i], starts[choice, i]
+    return lower, upper
+
+
+def _union(low: np.ndarray, high: np.ndarray) -> Box:
+    order = np.argsort(low, axis=None)
+    low, high = low.ravel()[order], np.maximum.accumulate(high.ravel()[order])
+    gap = low[1:] > high[:-1] + 1e-10
+    return low[np.r_[True, gap]], high[np.r_[gap, True]]
+
+
+def _by_branching(system: System, segments: Segments, losses: Losses | None, rising: bool) -> Box:
+    """Choose segments depth first, dropping each box whose corners do not bracket the demand."""
+    hull = segments.lower[0], segments.upper[-1]
+    split = np.flatnonzero(segments.upper[0] < hull[1])
+    split = split[np.argsort((hull[0] - hull[1])[split], kind="stable")]
+    below, above, stack = -np.inf, np.inf, [(0, hull)]
+    for _ in range(_MAX_NODES):
+        if not stack:
+            if rising:
+                _refuse_hole(system, below, above)
+            break
+        depth, (lower, upper) = stack.pop()
+        if depth == len(split):
+            return lower, upper
+        i, children = split[depth], []
+        for ends in sorted(set(zip(segments.lower[:, i], segments.upper[:, i], strict=True))):
+            box = lower.copy(), upper.copy()
+            box[0][i], box[1][i] = ends
+            low, high = (float(delivered(losses, corner)) for corner in box)
+            if high < system.demand - SLACK:
+                below = max(below, high)
+            elif low > system.demand + SLACK:
+                above = min(above, low)
+            else:
+                children.append((min(system.demand - low, high - system.demand), box))
+        stack += [(depth + 1, box) for _, box in sorted(children, key=lambda child: child[0])]
+    why = (
+        f"the prohibited zones leave too many combinations ({_MAX_NODES:,} were tried)."
+        if rising
+        else f"beside prohibited zones, some losses grow faster than output. {_PER_UNIT}"
+    )
+    raise InputError(
+        f"{system.name}: no dispatch was found for a demand of {figure(system.demand)} MW, though "
+        f"one may exist: {why}"
+    )
+
+
+def _refuse_hole(system: System, below: float, above: float) -> NoReturn:
+    _refuse(
+        system,
+        "it falls in a hole left by the prohibited zones. The nearest demands that can be met are "
+        f"{figure(below)} and {figure(above)} MW.",
+    )
+
+
+def _refuse(system: System, cause: str) -> NoReturn:
+    raise InputError(f"{system.name}: demand {figure(system.demand)} MW cannot be met: {cause}")
+
+
+def _warn_of_large_losses(system: System, losses: Losses | None, box: Box) -> None:
+    if losses is None or system.demand <= 0:
+        return
+    path = np.linspace(*box, 65)
+    typical = path[np.abs(delivered(losses, path) - system.demand).argmin()]
+    share = float(transmission_loss(losses, typical)) / system.demand
+    if abs(share) > _IMPLAUSIBLE_LOSS:
+        warn(f"{system.name}: losses of about {share:.0%} of demand are implausible. {_PER_UNIT}")

@@ -1,0 +1,139 @@
+"""Turns a parsed system file into a `System`, or into one message that says what is wrong."""
+
+import reprlib
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, ValidationError
+
+from msgo_jax.errors import InputError, figure, suggestion, warn
+from msgo_jax.model.system import FORMAT, Fuel, LossCoefficients, System, ThermalUnit, WindFarm
+
+
+def parse_system(document: Any, origin: str, places: Sequence[str] | None = None) -> System:
+    """Validate `document`, read from `origin`, and warn of what is doubtful in it.
+
+    `places` says where each unit stands in the file, such as "row 7"; the default is "unit 7".
+    """
+    system = validate_system(document, origin, places)
+    _warn_of_asymmetry(system, origin)
+    _warn_of_idle_ramps(system, origin)
+    return system
+
+
+def validate_system(document: Any, origin: str, places: Sequence[str] | None = None) -> System:
+    """As `parse_system`, without the warnings: for a system whose user has already had them."""
+    if not isinstance(document, Mapping):
+        raise InputError(f"{origin}: a system must be an object with 'demand' and 'units'.")
+    version = document.get("format", FORMAT)
+    if isinstance(version, bool) or version != FORMAT:
+        raise InputError(
+            f"{origin}: format {reprlib.repr(version)} is unknown to this release, which reads "
+            f"format {FORMAT}. A newer file needs a newer msgo-jax."
+        )
+    document = dict(document)
+    if isinstance(document.get("units"), list | tuple):
+        document["units"] = [_named(unit, i) for i, unit in enumerate(document["units"], start=1)]
+    try:
+        return System.model_validate(document)
+    except ValidationError as failure:
+        # A misspelt key also leaves the right one missing: report the cause, not its effect.
+        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        raise InputError(_explain(error, document, origin, places)) from None
+
+
+def with_demand(system: System, demand: float | None) -> System:
+    """`system` at another demand; `None` keeps its own."""
+    if demand is None:
+        return system
+    document = {**dict(system), "demand": demand.item() if hasattr(demand, "item") else demand}
+    return validate_system(document, system.name)
+
+
+def _named(unit: Any, number: int) -> Any:
+    if not isinstance(unit, Mapping):
+        return unit
+    name = unit.get("name", f"{'W' if unit.get('kind') == 'wind' else 'G'}{number}")
+    return {**unit, "name": str(name) if type(name) is int else name}
+
+
+def _explain(error: Any, document: Any, origin: str, places: Sequence[str] | None) -> str:
+    path = list(error["loc"])
+    model: type[BaseModel] = LossCoefficients if path[:1] == ["losses"] else System
+    if path[:1] == ["units"] and len(path) > 1:
+        unit = document["units"][path[1]]
+        origin += f", {places[path[1]] if places else f'unit {path[1] + 1}'}"
+        if isinstance(unit, Mapping):
+            origin += f" ({str(unit['name'])[:60]})"
+        model = WindFarm if path[2:3] == ["wind"] else ThermalUnit
+        path = path[3:]
+        if path[:1] == ["fuels"] and len(path) > 1:
+            origin, model, path = f"{origin}, fuel {path[1] + 1}", Fuel, path[2:]
+    return f"{origin}: {_cause(error, path, model)}"
+
+
+def _cause(error: Any, path: list[Any], model: type[BaseModel]) -> str:
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)[1:]
+    value, kind = reprlib.repr(error["input"]), error["type"]
+    if kind == "value_error":
+        return str(error["ctx"]["error"])
+    if kind == "extra_forbidden":
+        word = str(path[-1])
+        if model is ThermalUnit and word in WindFarm.model_fields:
+            return f'{word!r} is a key of wind farms. Is kind = "wind" missing?'
+        return f"unknown key {word[:60]!r}.{suggestion(word, model.model_fields)}"
+    if kind == "missing":
+        return f"{key} is missing."
+    if kind == "union_tag_invalid":
+        return f"kind must be 'thermal' or 'wind', not {error['ctx']['tag'][:60]!r}."
+    if kind == "union_tag_not_found":
+        return f"a unit must be an object of kind 'thermal' or 'wind', not {value}."
+    if kind in ("too_long", "too_short"):
+        limit = error["ctx"].get("max_length", error["ctx"].get("min_length"))
+        side = "most" if kind == "too_long" else "least"
+        return f"{key} must have at {side} {limit:,} entries."
+    for bound, wording in _BOUNDS.items():
+        if bound in error.get("ctx", {}):
+            return f"{key} must be {wording} {figure(error['ctx'][bound])}, not {value}."
+    needed = _NEEDED.get(kind)
+    return f"{key} must be {needed}, not {value}." if needed else f"{key}: {error['msg']}."
+
+
+_BOUNDS = {"gt": "above", "ge": "at least", "le": "at most"}
+_NEEDED = {
+    "finite_number": "a finite number",
+    "float_type": "a number",
+    "string_type": "text",
+    "tuple_type": "a list",
+    "model_type": "an object",
+}
+
+
+def _warn_of_asymmetry(system: System, origin: str) -> None:
+    if system.losses is None or system.losses.B is None:
+        return
+    matrix = np.array(system.losses.B)
+    difference = np.triu(np.abs(matrix - matrix.T))
+    pairs = np.count_nonzero(difference > 1e-9 * np.abs(matrix).max())
+    if pairs:
+        i, j = np.unravel_index(difference.argmax(), matrix.shape)
+        others = f" ({pairs - 1} more pairs differ)" if pairs > 1 else ""
+        warn(
+            f"{origin}: B is not symmetric: B[{i + 1}][{j + 1}] is {matrix[i, j]:g} but "
+            f"B[{j + 1}][{i + 1}] is {matrix[j, i]:g}, for {system.units[i].name} and "
+            f"{system.units[j].name}{others}. The loss uses their mean. Is one mistyped?"
+        )
+
+
+def _warn_of_idle_ramps(system: System, origin: str) -> None:
+    idle = [
+        unit.name
+        for unit in system.units
+        if isinstance(unit, ThermalUnit)
+        and unit.p_previous is None
+        and (unit.ramp_up, unit.ramp_down) != (None, None)
+    ]
+    if idle:
+        others = f" and {len(idle) - 1} more units" if len(idle) > 1 else ""
+        warn(f"{origin}: the ramp limits of {idle[0]}{others} have no effect without p_previous.")

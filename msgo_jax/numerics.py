@@ -1,0 +1,35 @@
+"""Lets one definition of a formula serve NumPy on the host and JAX under `jit`."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+Array: TypeAlias = Any
+"""A NumPy array, a JAX array or a tracer."""
+
+
+def require_float64() -> None:
+    """Stop where JAX would otherwise round powers and costs to float32."""
+    import jax
+
+    if jax.dtypes.canonicalize_dtype(np.float64) != np.float64:
+        raise TypeError(
+            "msgo_jax computes in float64, which JAX has switched off. Wrap the call in "
+            "`with jax.enable_x64(True):` or run `jax.config.update('jax_enable_x64', True)`."
+        )
+
+
+def namespace(*values: Any) -> Any:
+    """`numpy` for host values; `jax.numpy` if any value, or field of a tuple, is JAX's."""
+    if all(map(_on_host, values)):
+        return np
+    import jax.numpy as jnp
+
+    require_float64()
+    return jnp
+
+
+def _on_host(value: Any) -> bool:
+    if isinstance(value, tuple):
+        return all(map(_on_host, value))
+    return value is None or isinstance(value, np.ndarray | np.generic | float | int)

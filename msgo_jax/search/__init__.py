@@ -1,0 +1,1 @@
+"""Population algorithms and their driver. They see bounds, an objective and a repair."""

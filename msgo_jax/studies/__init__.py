@@ -1,0 +1,1 @@
+"""What a user asks for: solve, evaluate, pareto, compare, tune and reproduce."""

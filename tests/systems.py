@@ -1,0 +1,111 @@
+"""Systems for tests: the bundled ones, their known optima, and seeded random ones."""
+
+import numpy as np
+
+from msgo_jax.data import system_document
+from msgo_jax.model.losses import delivered
+from msgo_jax.model.problem import _losses
+from msgo_jax.model.validation import validate_system, with_demand
+
+FEATURES = ("valves", "losses", "wind", "ramps", "zones", "fuels")
+
+# Proven by an independent adaptive MILP, to the digits given.
+LEAST_COST = {
+    "loss10": 111_497.6308,
+    "valve40": 121_412.5355,
+    "loss40": 136_442.4790,
+    "wind40": 123_107.2777,
+    "valve3": 8_234.0717,
+    "valve13": 17_963.8292,
+    "zones6": 15_449.8995,
+    "zones15": 32_704.450,
+    "fuels10": 623.82656,
+    "ieee30": 605.99837,
+    "korea140": 1_658_002.72,
+}
+LEAST_EMISSION = {
+    "loss10": 3_932.2433,
+    "valve40": 176_682.265,
+    "loss40": 347_578.493,
+    "wind40": 193_311.542,
+}
+
+
+def bundled(name):
+    return validate_system(system_document(name), name)
+
+
+def random_system(seed, size, features=FEATURES):
+    """A feasible system in which each unit has each of `features` by chance."""
+    rng = np.random.default_rng(seed)
+
+    def has(feature, chance=0.5):
+        return rng.random() < chance and feature in features
+
+    def curve(low, high):
+        valves = has("valves", 0.7)
+        return {
+            "p_min": low,
+            "p_max": high,
+            "cost_quadratic": rng.uniform(0.0005, 0.02),
+            "cost_linear": rng.uniform(5, 13),
+            "cost_constant": rng.uniform(50, 300),
+            "valve_amplitude": rng.uniform(20, 300) * valves,
+            "valve_frequency": rng.uniform(0.03, 0.1) * valves,
+        }
+
+    def thermal():
+        low = rng.uniform(0, 150)
+        high = low + rng.uniform(30, 350)
+        unit = curve(low, high)
+        if has("fuels", 0.3):
+            cut = rng.uniform(low, high)
+            unit = {"p_min": low, "p_max": high, "fuels": [curve(low, cut), curve(cut, high)]}
+        unit |= {
+            "emission_quadratic": rng.uniform(0.005, 0.08),
+            "emission_linear": rng.uniform(-3, 0.5),
+            "emission_constant": rng.uniform(200, 500),
+            "emission_exp_amplitude": rng.uniform(0.2, 1),
+            "emission_exp_rate": rng.uniform(0.005, 0.02),
+        }
+        previous = rng.uniform(low, high)
+        if has("ramps", 0.4):
+            up, down = rng.uniform(20, 150, 2)
+            unit |= {"p_previous": previous, "ramp_up": up, "ramp_down": down}
+        if has("zones"):
+            zones = np.sort(rng.uniform(low, high, 4)).reshape(2, 2).tolist()
+            unit["prohibited_zones"] = [z for z in zones if not z[0] < previous < z[1]]
+        return unit
+
+    def farm():
+        rated = rng.uniform(50, 400)
+        prices = ("cost_direct", "cost_reserve", "cost_penalty")
+        return {
+            "kind": "wind",
+            "p_min": 0,
+            "p_max": rated,
+            "p_rated": rated,
+            "weibull_shape": rng.uniform(1, 4),
+            "weibull_scale": rng.uniform(6, 15),
+            "v_cut_in": float(rng.choice([0, 3, 5])),
+            "v_rated": rng.uniform(11, 16),
+            "v_cut_out": rng.uniform(20, 45),
+            **{
+                key: rng.uniform(0, 10) for key in (*prices, "emission_reserve", "emission_penalty")
+            },
+        }
+
+    units = [farm() if i and has("wind", 0.25) else thermal() for i in range(size)]
+    document = {"name": f"random{seed}", "demand": 0, "units": units}
+    if "losses" in features:
+        root = rng.normal(size=(size, size))
+        document["losses"] = {
+            "B": (root @ root.T * 4e-5 / size).tolist(),
+            "B0": rng.uniform(-1e-3, 1e-3, size).tolist(),
+            "B00": rng.uniform(0, 0.5),
+        }
+    system = validate_system(document, "random")
+    share = rng.uniform(0.05, 0.95)
+    ranges = [unit.allowed[rng.integers(len(unit.allowed))] for unit in system.units]
+    power = np.array([low + share * (high - low) for low, high in ranges])
+    return with_demand(system, float(delivered(_losses(system), power)))
