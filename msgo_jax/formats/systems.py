@@ -5,6 +5,7 @@ from typing import Any
 
 from msgo_jax.data import SYSTEMS, system_document
 from msgo_jax.formats.documents import check_format, document_kind, parse_document, plain
+from msgo_jax.formats.matpower import case_document, is_case
 from msgo_jax.formats.text import PathName, decode, path_name, read_bytes, refuse_options
 from msgo_jax.model.system import System
 from msgo_jax.model.validation import parse_system
@@ -22,6 +23,7 @@ def load_system(
     sheet: str | int | None = None,
 ) -> System:
     """Read a power system from a bundled name, a JSON or TOML file, or a mapping."""
+    places = None
     if isinstance(source, Mapping):
         origin, document = "system", plain(source, "system")
     elif isinstance(source, str) and source in SYSTEMS:
@@ -29,7 +31,10 @@ def load_system(
     else:
         origin = path_name(source)
         text = decode(read_bytes(origin), origin, encoding)
-        document = parse_document(text, origin, document_kind(text, origin) or "JSON")
+        if is_case(text, origin):
+            document, places = case_document(text, origin)
+        else:
+            document = parse_document(text, origin, document_kind(text, origin) or "JSON")
     refuse_options(
         origin,
         "a system file",
@@ -44,4 +49,4 @@ def load_system(
         document = document["system"]
     if demand is not None and isinstance(document, dict):
         document = {**document, "demand": plain(demand, origin)}
-    return parse_system(document, origin)
+    return parse_system(document, origin, places)
