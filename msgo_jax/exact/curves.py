@@ -1,0 +1,131 @@
+"""The goal and the capped emission of single units, with their derivatives.
+
+Each function takes flat arrays of units, fuels and outputs. It returns two rows: the unit's share
+of the goal, and its emission, which is 0 unless there is a cap.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from msgo_jax.exact.task import Task
+from msgo_jax.model.curves import CostCurves, EmissionCurves, fuel_cost, thermal_emission
+from msgo_jax.model.wind import (
+    Wind,
+    expected_shortfall,
+    expected_surplus,
+    power_distribution,
+    wind_cost,
+    wind_emission,
+)
+
+
+class Curves:
+    """The curves of the given units on the given fuels. Where not `rippled`, without the sine."""
+
+    def __init__(
+        self, task: Task, unit: np.ndarray, fuel: np.ndarray, rippled: np.ndarray | bool = True
+    ) -> None:
+        problem, self._task = task.problem, task
+        place = fuel * task.fleet.size + unit
+        cost = CostCurves(*(field.take(place) for field in problem.cost))
+        self._cost = cost._replace(valve_amplitude=np.abs(cost.valve_amplitude) * rippled)
+        self._emission = None
+        if task.goal.emission or task.cap is not None:
+            if problem.emission is None:
+                raise ValueError("The goal needs emission data.")
+            self._emission = EmissionCurves(*(field[unit] for field in problem.emission))
+        farm = task.fleet.farm[unit]
+        self._windy = np.flatnonzero(farm >= 0)
+        self._wind = None
+        if problem.wind is not None and len(self._windy):
+            self._wind = Wind(*(field[farm[self._windy]] for field in problem.wind))
+
+    def values(self, power: np.ndarray) -> np.ndarray:
+        """The model's own formulas."""
+
+        def of_wind(wind: Wind, power: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            expected = expected_shortfall(wind, power), expected_surplus(wind, power)
+            return wind_cost(wind, power, *expected), wind_emission(wind, *expected)
+
+        return self._rows(power, fuel_cost, thermal_emission, of_wind)
+
+    def slopes(self, power: np.ndarray, side: np.ndarray) -> np.ndarray:
+        """First derivatives, on the arch whose sine has the sign `side`."""
+
+        def of_cost(c: CostCurves, power: np.ndarray) -> np.ndarray:
+            rate = np.abs(c.valve_frequency)
+            ripple = side * c.valve_amplitude * rate * np.cos(rate * (power - c.origin))
+            return 2 * c.quadratic * power + c.linear + ripple
+
+        def of_emission(e: EmissionCurves, power: np.ndarray) -> np.ndarray:
+            return 2 * e.quadratic * power + e.linear + e.exp_rate * _exponential(e, power)
+
+        def of_wind(wind: Wind, power: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            short = power_distribution(wind, power)
+            return wind_cost(wind, 1.0, short, short - 1), wind_emission(wind, short, short - 1)
+
+        return self._rows(power, of_cost, of_emission, of_wind)
+
+    def bends(self, power: np.ndarray) -> np.ndarray:
+        """Second derivatives. They steer steps and never enter a bound."""
+
+        def of_cost(c: CostCurves, power: np.ndarray) -> np.ndarray:
+            sine = np.abs(np.sin(c.valve_frequency * (power - c.origin)))
+            return 2 * c.quadratic - c.valve_amplitude * c.valve_frequency**2 * sine
+
+        def of_emission(e: EmissionCurves, power: np.ndarray) -> np.ndarray:
+            return 2 * e.quadratic + e.exp_rate**2 * _exponential(e, power)
+
+        def of_wind(wind: Wind, power: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            # A difference, since the density itself can be infinite at 0.
+            step = 1e-7 * wind.p_rated
+            rise = power_distribution(wind, power + step) - power_distribution(wind, power)
+            density = rise / step
+            return wind_cost(wind, 0.0, density, density), wind_emission(wind, density, density)
+
+        return self._rows(power, of_cost, of_emission, of_wind)
+
+    def sizes(self, power: np.ndarray) -> np.ndarray:
+        """The sum of the terms' magnitudes, to which the rounding of `values` is proportional."""
+
+        def of_cost(c: CostCurves, power: np.ndarray) -> np.ndarray:
+            phase = np.abs(c.valve_frequency) * (np.abs(power) + np.abs(c.origin))
+            return _polynomial_size(c, power) + c.valve_amplitude * phase
+
+        def of_emission(e: EmissionCurves, power: np.ndarray) -> np.ndarray:
+            exponential = np.abs(_exponential(e, power)) * (1 + np.abs(e.exp_rate * power))
+            return _polynomial_size(e, power) + exponential
+
+        def of_wind(wind: Wind, power: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            # The factor makes room for the error of the quadrature, which exceeds rounding.
+            wind, rated = Wind(*map(np.abs, wind)), 100 * wind.p_rated + power
+            return wind_cost(wind, power, rated, rated), wind_emission(wind, rated, rated)
+
+        return self._rows(power, of_cost, of_emission, of_wind)
+
+    def _rows(
+        self, power: np.ndarray, of_cost: Callable, of_emission: Callable, of_wind: Callable
+    ) -> np.ndarray:
+        """The two rows, (2, ..., curves), for `power` of shape (..., curves)."""
+        goal = self._task.goal
+        rows = np.zeros((2, *power.shape))
+        if goal.cost:
+            rows[0] = of_cost(self._cost, power)
+        if self._emission is not None:
+            rows[1] = of_emission(self._emission, power)
+        if self._wind is not None:
+            rows[..., self._windy] = of_wind(self._wind, power[..., self._windy])
+        rows[0] = (goal.cost or 0.0) * rows[0] + (goal.emission or 0.0) * rows[1]
+        if self._task.cap is None:
+            rows[1] = 0.0
+        return rows
+
+
+def _exponential(curves: EmissionCurves, power: np.ndarray) -> np.ndarray:
+    return curves.exp_amplitude * np.exp(curves.exp_rate * power)
+
+
+def _polynomial_size(curves: CostCurves | EmissionCurves, power: np.ndarray) -> np.ndarray:
+    terms = curves.quadratic * power**2, curves.linear * power, curves.constant
+    return np.abs(terms[0]) + np.abs(terms[1]) + np.abs(terms[2])
