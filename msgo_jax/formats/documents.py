@@ -2,6 +2,8 @@
 
 import json
 import re
+import reprlib
+import sys
 import tomllib
 from collections import Counter
 from collections.abc import Mapping
@@ -36,7 +38,7 @@ def read_document(path: PathName) -> Any:
 
 
 def document_kind(text: str, origin: str) -> str | None:
-    """ "JSON" or "TOML", from the file's suffix or else from its content; None for other text."""
+    """JSON or TOML, from the file's suffix or else from its content; None for other text."""
     if kind := _SUFFIXES.get(PurePath(origin).suffix.lower()):
         return kind
     if text[:1000].lstrip().startswith("{"):
@@ -91,6 +93,21 @@ def check_format(document: Mapping[str, Any], origin: str) -> None:
             f"{origin}: format {repr(version)[:40]} is unknown to this release, which reads format "
             f"{FORMAT}. A newer file needs a newer msgo-jax."
         )
+
+
+def finite_numbers(entries: Any, origin: str, what: str) -> list[float]:
+    """`entries`, which must be a list of finite numbers, as floats."""
+    if not isinstance(entries, list):
+        raise InputError(
+            f"{origin}: {what} must be a list of numbers, not {reprlib.repr(entries)}."
+        )
+    for number, entry in enumerate(entries, start=1):
+        if type(entry) not in (int, float) or not abs(entry) <= sys.float_info.max:
+            raise InputError(
+                f"{origin}: entry {number} of {what} must be a finite number, not "
+                f"{reprlib.repr(entry)}."
+            )
+    return [float(entry) for entry in entries]
 
 
 def _object(pairs: list[tuple[str, Any]], origin: str) -> dict[str, Any]:

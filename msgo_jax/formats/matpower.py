@@ -17,7 +17,11 @@ ISOLATED = 4
 PW_LINEAR, POLYNOMIAL = 1, 2
 
 _MATRICES = ("bus", "gen", "gencost")
-_EXTENSIONS = {"A": "constraints", "N": "costs", "Cw": "costs", "H": "costs"}
+_EXTENSIONS = {
+    "A": "user-defined constraints",
+    **dict.fromkeys(("N", "Cw", "H"), "user-defined costs"),
+    "bus3p": "a three-phase network",
+}
 _LEFT_OUT = {"reserves": "reserve requirements", "dclinecost": "costs of DC lines"}
 _READ = {*_MATRICES, *_EXTENSIONS, *_LEFT_OUT, "version"}
 _SIGNATURE = re.compile(r"^[ \t]*(?:mpc\.)?(?:gen|gencost)[ \t]*=[ \t]*\[", re.MULTILINE)
@@ -134,8 +138,8 @@ def _check_fields(fields: dict[str, Statement], origin: str) -> None:
     for name, value in fields.items():
         if name in _EXTENSIONS and value.text.strip("[] \n"):
             raise InputError(
-                f"{origin}, line {value.line}: {name} adds user-defined {_EXTENSIONS[name]}, which "
-                "a dispatch cannot represent. Remove it to solve the case without them."
+                f"{origin}, line {value.line}: {name} adds {_EXTENSIONS[name]}, which "
+                "a dispatch cannot represent. Remove it to solve the case without."
             )
         if name in _LEFT_OUT:
             warn(f"{origin}: the {_LEFT_OUT[name]} ({name}) are ignored.")
@@ -186,7 +190,7 @@ def _cost_columns(cost: MatrixRow) -> range:
     least, width = (2, 2) if model == PW_LINEAR else (0, 1)
     if count < least or not count.is_integer():
         raise InputError(
-            f"{cost.place}, column {NCOST}: n is {count:g}, but must be a whole number from {least}."
+            f"{cost.place}, column {NCOST}: n is {count:g}, not a whole number from {least}."
         )
     columns = range(COST, COST + width * int(count))
     if columns.stop - 1 > len(cost.entries):

@@ -12,6 +12,7 @@ PathName: TypeAlias = str | os.PathLike[str]
 MEGABYTE = 1_000_000
 MAX_DOCUMENT_BYTES = 1000 * MEGABYTE
 MAX_TEXT_BYTES = 200 * MEGABYTE
+MAX_TABLE_BYTES = 50 * MEGABYTE  # a table of units, or a MATPOWER case
 
 _MARKS = (  # UTF-32's first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),

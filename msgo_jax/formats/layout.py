@@ -1,0 +1,229 @@
+"""Finds the header and the units' rows among titles, notes and totals, whichever way they run."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from msgo_jax.errors import InputError, warn
+from msgo_jax.formats.grid import SPACES, Grid, Row
+from msgo_jax.formats.headers import parse_header, with_measure
+from msgo_jax.formats.numerals import is_blank, is_number
+from msgo_jax.formats.text import counted
+from msgo_jax.model.system import MAX_UNITS
+
+MAX_COLUMNS = 1000
+MAX_TITLE_ROWS = 200
+
+SUMMARY = re.compile(
+    r"(?:grand |sub-?)?totals?(?: capacity| system| output| power| generation)?|sum|summe|gesamt"
+    r"|totale|totaal|suma|soma|average|mean|итого|всего|合计|合計|总计|[σ∑]"
+)
+_REMARK = re.compile(r"[#%*†]|(?:notes?|sources?|table)\b|\S+ \S+ \S+ \S", re.IGNORECASE)
+_OTHER_POWER = re.compile(r"\b(?:kW|GW|p\.u|pu|per.unit)\b", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table with a row for each unit."""
+
+    grid: Grid
+    headers: list[str]
+    groups: list[str]  # the row above the headers, such as "Cost" over a, b and c
+    rows: list[Row]
+    skipped: list[Row]  # totals and remarks
+
+
+def has_header(grid: Grid) -> bool:
+    """Whether `grid` looks like a table of units, by the headers of its limits."""
+    return any(_score(labels, lambda text: False)[0] for labels in _candidates(grid))
+
+
+def find_layout(grid: Grid, is_named: Callable[[str], bool]) -> Layout | None:
+    """The table under the best header, if any. `is_named` tells headers that `--columns` names."""
+    if grid.separator == SPACES:
+        grid = replace(grid, rows=[Row(row.number, _rejoined(row.cells)) for row in grid.rows])
+    *across, down = (_score(labels, is_named) for labels in _candidates(grid))
+    if max(*across, down) < (False, 2):
+        return None
+    if down > max(across):
+        grid = _turned(grid, is_named)
+        at = 0
+    else:
+        at = across.index(max(across))
+    header, rows = grid.rows[at], grid.rows[at + 1 :]
+    above = grid.rows[at - 1] if at else Row(0, [])
+    headers = _merged(above, header)
+    if rows and _holds_measures(rows[0], headers):
+        headers = _with_measures(grid, headers, rows.pop(0))
+    _warn_of_titles(grid, grid.rows[:at])
+    rows = [row for row in rows if row.cells != header.cells]  # repeated after a page break
+    return _layout(grid, headers, above.cells, rows)
+
+
+def headerless_layout(grid: Grid, width: int) -> Layout:
+    """The table that starts at the first row with several numbers, and has `width` columns."""
+    counts = (sum(map(is_number, row.cells)) for row in grid.rows)
+    start = next((i for i, count in enumerate(counts) if count > 1), len(grid.rows))
+    _warn_of_titles(grid, grid.rows[:start])
+    return _layout(grid, [""] * width, [], grid.rows[start:])
+
+
+def is_summary(label: str) -> bool:
+    """Whether a row with this label is a total or the like."""
+    return bool(SUMMARY.fullmatch(label.casefold().partition("(")[0].strip(" :*.")))
+
+
+def _candidates(grid: Grid) -> list[list[str]]:
+    """Each row that could be the header, and last the first column."""
+    rows = grid.rows[:MAX_TITLE_ROWS]
+    return [*(row.cells[:MAX_COLUMNS] for row in rows), [_label(row) for row in rows]]
+
+
+def _label(row: Row) -> str:
+    return next(filter(None, row.cells))
+
+
+def _score(labels: list[str], is_named: Callable[[str], bool]) -> tuple[bool, int]:
+    """Whether `labels` has both limits, and how many different headers it has that are known."""
+    headers = {parse_header(label) for label in labels if label and not is_number(label)}
+    known = {h.key or h.stem for h in headers if h.known or is_named(h.text)}
+    return {"p_min", "p_max"} <= known, len(known)
+
+
+def _rejoined(words: list[str]) -> list[str]:
+    """The cells of a space-separated row, with headers such as "P min" in one piece."""
+    cells, start = [], 0
+    while start < len(words):
+        size = next((n for n in (4, 3, 2) if _is_one_header(words[start : start + n], n)), 1)
+        cells.append(" ".join(words[start : start + size]))
+        start += size
+    return cells
+
+
+def _is_one_header(words: list[str], size: int) -> bool:
+    if len(words) < size or any(map(is_number, words)):
+        return False
+    whole, first = parse_header(" ".join(words)), parse_header(words[0])
+    if whole.measure != parse_header(words[-1]).measure:
+        return (
+            whole.known and not first.measure and words[-1].lower() == whole.measure and size == 2
+        )
+    return bool(whole.key) and not any(parse_header(word).measure for word in words[:-1])
+
+
+def _turned(grid: Grid, is_named: Callable[[str], bool]) -> Grid:
+    """A table with a column for each unit, turned. The row above its first header has names."""
+    labels = [parse_header(_label(row)) for row in grid.rows[:MAX_TITLE_ROWS]]
+    start = next(i for i, label in enumerate(labels) if label.known or is_named(label.text))
+    first = grid.rows[start]
+    rows = [row for row in grid.rows[start:] if not _is_remark(grid, row)]
+    if start and all(label.key != "name" for label in labels):
+        names = grid.rows[start - 1]
+        corner = first.cells.index(_label(first))
+        cells = names.cells
+        if grid.separator == SPACES and len(cells) == len(first.cells) - 1:
+            cells = ["", *cells]
+        if len(cells) == len(first.cells) and all(cells[corner + 2 :]) and cells[-1]:
+            rows.insert(0, Row(names.number, [*cells[:corner], "name", *cells[corner + 1 :]]))
+    for row in rows if grid.separator else ():
+        if len(row.cells) != len(first.cells) and any(map(is_number, row.cells)):
+            raise _wrong_width(grid, row, len(first.cells), f"row {first.number}")
+    _warn_of_titles(grid, grid.rows[:start])
+    return grid.turn(rows)
+
+
+def _merged(above: Row, header: Row) -> list[str]:
+    """The headers, with blanks filled from a cell that spans two rows."""
+    width = max(len(header.cells), len(above.cells))
+    headers = [
+        header.cell(i) or (above.cell(i) if parse_header(above.cell(i)).key else "")
+        for i in range(min(width, MAX_COLUMNS + 1))
+    ]
+    while len(headers) > len(header.cells) and not headers[-1]:
+        headers.pop()
+    return headers
+
+
+def _holds_measures(row: Row, headers: list[str]) -> bool:
+    """Whether `row` gives units of measure: words under the headers of numbers, and no number."""
+    numeric = [i for i, text in enumerate(headers) if parse_header(text).key != "name"]
+    worded = any(not is_blank(row.cell(i)) for i in numeric)
+    return worded and not any(map(is_number, row.cells))
+
+
+def _with_measures(grid: Grid, headers: list[str], row: Row) -> list[str]:
+    measures = row.cells
+    if grid.separator == SPACES and len(measures) == len(headers) - 1:
+        measures = ["", *measures]  # names have no unit
+    elif grid.separator == SPACES and len(measures) != len(headers):
+        raise _wrong_width(grid, row, len(headers), "the header")
+    return [with_measure(text, Row(0, measures).cell(i)) for i, text in enumerate(headers)]
+
+
+def _is_remark(grid: Grid, row: Row) -> bool:
+    filled = [cell for cell in row.cells if cell]
+    numbers = sum(map(is_number, filled))
+    if grid.separator == SPACES:
+        return 3 * numbers < len(filled) and numbers < 3 and bool(_REMARK.match(" ".join(filled)))
+    return numbers == 0 and bool(_REMARK.match(filled[0]))
+
+
+def _layout(grid: Grid, headers: list[str], groups: list[str], rows: list[Row]) -> Layout:
+    if len(headers) > MAX_COLUMNS:
+        raise InputError(f"{grid.origin}: the table has over {MAX_COLUMNS:,} columns, the limit.")
+    if len(rows) > MAX_UNITS + MAX_TITLE_ROWS:
+        raise InputError(f"{grid.origin}: the table has over {MAX_UNITS:,} units, the limit.")
+    units: list[Row] = []
+    skipped: list[Row] = []
+    for row in rows:
+        label = next((cell for cell in row.cells if cell and not is_number(cell)), "")
+        (skipped if is_summary(label) or _is_remark(grid, row) else units).append(row)
+    if not units:
+        raise InputError(f"{grid.origin}: the table has no units under its header.")
+    if grid.separator == SPACES and not grid.turned:
+        units = [_with_whole_name(row, len(headers)) for row in units]
+    _check_widths(grid, units, headers)
+    return Layout(grid, headers, groups, units, skipped)
+
+
+def _with_whole_name(row: Row, width: int) -> Row:
+    """A space-separated row whose extra cells are the further words of its name."""
+    words = len(row.cells) - width + 1
+    if words < 2 or any(map(is_number, row.cells[:words])):
+        return row
+    return Row(row.number, [" ".join(row.cells[:words]), *row.cells[words:]])
+
+
+def _check_widths(grid: Grid, rows: list[Row], headers: list[str]) -> None:
+    """A cell too many or too few shifts the numbers after it into the wrong columns."""
+    width, model = len(headers), "the header" if any(headers) else "--columns"
+    needed = max((i + 1 for i, text in enumerate(headers) if text), default=width)
+    padded = len({len(row.cells) for row in rows}) == 1
+    for row in rows:
+        too_long = len(row.cells) > width and (any(row.cells[width:]) or not padded)
+        if too_long or (grid.separator and len(row.cells) < needed):
+            raise _wrong_width(grid, row, width, model)
+
+
+def _wrong_width(grid: Grid, row: Row, width: int, model: str) -> InputError:
+    if grid.separator == SPACES:
+        remedy = "Write - for a blank, and put names and headers that have spaces in quotes."
+    elif len(row.cells) < width:
+        remedy = "Keep the separators of blank cells."
+    elif grid.separator == ",":
+        remedy = "Put names and numbers that have a comma in quotes."
+    else:
+        remedy = "Give every column a header."
+    return InputError(
+        f"{grid.origin}, {grid.row_name(row)}: it has {counted(len(row.cells), 'cell')}, but "
+        f"{model} has {width}. {remedy}"
+    )
+
+
+def _warn_of_titles(grid: Grid, titles: list[Row]) -> None:
+    for row in titles:
+        place = f"{grid.origin}, {grid.row_name(row)}"
+        if found := _OTHER_POWER.search(" ".join(row.cells)):
+            warn(f"{place} mentions {found[0]!r}, but the table is read in MW.")
+        if sum(map(is_number, row.cells)) > 2 and grid.separator != SPACES:
+            warn(f"{place} has numbers, but stands above the header and is not read.")

@@ -1,0 +1,203 @@
+"""Loss coefficients in a file of their own: B, and optionally B0 and B00."""
+
+import re
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from msgo_jax.errors import InputError, note
+from msgo_jax.formats.grid import Grid, Row
+from msgo_jax.formats.layout import has_header
+from msgo_jax.formats.names import bare_name, unit_order
+from msgo_jax.formats.numerals import Notation, is_number, plain_signs
+from msgo_jax.formats.sources import Source
+from msgo_jax.formats.text import counted
+from msgo_jax.model.system import LossCoefficients
+
+_SECTION = re.compile(r"b_?(?:(?P<B00>[0o]{2})|(?P<B0>[0o]i?|i[0o])|(?P<B>ij)?)(?: ?[:=(\[].*)?")
+_ASSIGNMENT = re.compile(r"^[ \t]*(B\w{0,3})[ \t]*=", re.IGNORECASE | re.MULTILINE)
+_SCALED = re.compile(
+    r"[×x*] ?10\b|10 ?(?:\^|[-⁻])|\de-\d+ ?\.?\*|[*/] ?\d|\d ?\.?\*|\(1e-?\d|[×x] ?1e",
+    re.IGNORECASE,
+)
+_PER_UNIT = re.compile(r"\b(?:p\.u|pu|per.unit|MVA)\b", re.IGNORECASE)
+
+
+class _Line(NamedTuple):
+    """A row of coefficients."""
+
+    row: Row
+    section: str | None  # B, B0 or B00, if a label says so
+    label: str
+    columns: range
+
+
+def read_losses(source: Source, names: Sequence[str], per_unit: bool) -> Any:
+    """The `losses` of a system file, for the units called `names`."""
+    if source.kind:
+        return _from_document(source.document(), source.origin)
+    grid = source.grid(_is_matrix, _without_brackets(source.text))
+    lines, heading = _lines(grid, names, per_unit)
+    sections = _sections(grid, lines, len(names))
+    style = grid.notation(line.row.cell(i) for line in lines for i in line.columns)
+    values = {key: _values(grid, part, style) for key, part in sections.items()}
+    labels = [line.label for line in sections.get("B", ())]
+    down = unit_order(labels, names, grid.origin) if any(labels) else None
+    across = unit_order(heading, names, grid.origin) if heading else down
+    in_order = list(range(len(names)))
+    losses: dict[str, Any] = {}
+    if "B" in values:
+        losses["B"] = values["B"][np.ix_(down or across or in_order, across or in_order)].tolist()
+    if "B0" in values:
+        losses["B0"] = values["B0"].ravel()[across or in_order].tolist()
+    if "B00" in values:
+        losses["B00"] = values["B00"].item()
+    note(f"{grid.origin}: read {', '.join(losses)}{', per unit' if per_unit else ''}.")
+    return losses
+
+
+def check_base(base_mva: Any) -> None:
+    """Refuse a `--base_mva` that is not a positive number."""
+    if (
+        isinstance(base_mva, bool)
+        or not isinstance(base_mva, Real)
+        or not 0 < float(base_mva) < 1e15
+    ):
+        raise InputError(f"--base_mva must be a positive number, such as 100, not {base_mva!r}.")
+
+
+def in_megawatts(losses: LossCoefficients, base_mva: float) -> dict[str, Any]:
+    """Per-unit coefficients on `base_mva`, as those of a system file. B0 has no unit."""
+    matrix = losses.B and [[entry / base_mva for entry in row] for row in losses.B]
+    return {"B": matrix, "B0": losses.B0, "B00": losses.B00 * base_mva}
+
+
+def _from_document(document: Any, origin: str) -> Any:
+    if isinstance(document, list):
+        return {"B": document}
+    if isinstance(document, dict):
+        losses = document.get("losses", document)
+        if isinstance(losses, dict) and losses and "units" not in losses:
+            return losses
+    raise InputError(f"{origin}: found no loss coefficients. Give B, and optionally B0 and B00.")
+
+
+def _is_matrix(grid: Grid) -> bool:
+    return not has_header(grid) and any(is_number(c) for row in grid.rows for c in row.cells)
+
+
+def _without_brackets(text: str) -> str:
+    """MATLAB's `B = [1 2; 3 4];` as plain rows, each line of the file kept on its row."""
+    text = _ASSIGNMENT.sub(r"\1 ", text)
+    if not re.search(r"\[\s*[-−\d.]", text):
+        return text
+    rows = re.sub(r";(?=[ \t]*[-−\d.])|\][ \t]*,[ \t]*\[", "\n", text)
+    return re.sub(r"[\[\];]|,(?=\s|$)|,(?=[-\d]*\.)", " ", rows)
+
+
+def _section(label: str, names: set[str]) -> str | None:
+    found = None if bare_name(label) in names else _SECTION.fullmatch(label.casefold())
+    return (found.lastgroup or "B") if found else None
+
+
+def _lines(grid: Grid, names: Sequence[str], per_unit: bool) -> tuple[list[_Line], list[str]]:
+    """The rows of coefficients, and the names above their columns, if any."""
+    size, known = len(names), {bare_name(name) for name in names}
+    lines: list[_Line] = []
+    heading: list[str] = []
+    section = None
+    for row in grid.rows:
+        filled = [i for i, cell in enumerate(row.cells) if cell]
+        words = [row.cells[i] for i in filled]
+        start = next((i for i in filled if is_number(row.cells[i])), None)
+        is_text = start is None or 2 * sum(map(is_number, words)) < len(words)
+        _check_remark(grid, row, words if is_text else words[:1], per_unit)
+        section = _section(words[0], known) or section
+        if not lines and _is_heading(words, size, known, is_text):
+            heading = words[-size:]
+        elif start is not None and (not is_text or (lines and len(words) >= size)):
+            labelled = not is_number(words[0]) or len(words) == size + 1
+            first = filled[labelled] if len(words) > 1 else start
+            label = words[0] if labelled and not _section(words[0], known) else ""
+            _check_label(grid, row, label, known, size)
+            lines.append(_Line(row, section, label, range(first, filled[-1] + 1)))
+    if not lines:
+        raise InputError(f"{grid.origin}: found no loss coefficients.")
+    return lines, heading
+
+
+def _is_heading(words: list[str], size: int, known: set[str], is_text: bool) -> bool:
+    """Whether a row names the columns, or numbers them."""
+    last = [bare_name(word) for word in words[-size:]]
+    if len(words) not in (size, size + 1):
+        return False
+    counts = ([str(i + start) for i in range(size)] for start in (0, 1))
+    if set(last) == known or (size > 1 and last in counts):
+        return True
+    return is_text and all(word[-1:].isdigit() or word in known for word in last)
+
+
+def _check_label(grid: Grid, row: Row, label: str, known: set[str], size: int) -> None:
+    """A first column of numbers is a label only if it numbers the units."""
+    numbers_a_unit = label.isdigit() and len(label) < 7 and int(label) <= size
+    if is_number(label) and not numbers_a_unit and bare_name(label) not in known:
+        raise _wrong_size(grid, row, size + 1, size)
+
+
+def _check_remark(grid: Grid, row: Row, words: list[str], per_unit: bool) -> None:
+    text = plain_signs(" ".join(word for word in words if len(words) > 1 or not is_number(word)))
+    place = f"{grid.origin}, row {row.number}"
+    if _SCALED.search(re.sub(r"\b\d+ ?[x×] ?\d+\b(?![-^⁻])", "", text)):
+        raise InputError(
+            f"{place}: {text[:60]!r} seems to scale the coefficients. Multiply them out, and "
+            "remove the factor."
+        )
+    if _PER_UNIT.search(text) and not per_unit:
+        raise InputError(
+            f"{place}: {text[:60]!r} suggests per-unit coefficients. Give their base, as with "
+            "--base_mva=100, or remove the remark."
+        )
+
+
+def _sections(grid: Grid, lines: list[_Line], size: int) -> dict[str, list[_Line]]:
+    """The lines of B, B0 and B00: as labelled, or else in that order."""
+    sections: dict[str, list[_Line]] = {}
+    for line in lines:
+        key = line.section or "B"
+        if key == "B" and len(sections.get("B", ())) == size:
+            is_last = len(line.columns) == 1 and line is lines[-1]
+            key = "B00" if is_last and _entries(sections.get("B0", [])) in (0, size) else "B0"
+            if size == 1 and "B0" not in sections:
+                key = "B0"
+        elif key == "B0" and _entries(sections.get("B0", [])) == size and line is lines[-1]:
+            key = "B00"
+        sections.setdefault(key, []).append(line)
+    for line in sections.get("B", ()):
+        if len(line.columns) != size:
+            raise _wrong_size(grid, line.row, len(line.columns), size)
+    for key, needed in (("B", size * size), ("B0", size), ("B00", 1)):
+        part = sections.get(key)
+        if part and (_entries(part) != needed or len({len(line.columns) for line in part}) > 1):
+            raise InputError(
+                f"{grid.origin}, row {part[0].row.number}: {key} has {counted(len(part), 'row')} "
+                f"with {counted(_entries(part), 'number')}, but {counted(size, 'unit')} need a B "
+                f"of {size} x {size}, and after it at most a B0 of {size} and one B00."
+            )
+    return sections
+
+
+def _entries(lines: list[_Line]) -> int:
+    return sum(len(line.columns) for line in lines)
+
+
+def _wrong_size(grid: Grid, row: Row, count: int, size: int) -> InputError:
+    return InputError(
+        f"{grid.origin}, row {row.number}: it has {counted(count, 'number')}, but "
+        f"{counted(size, 'unit')} need a B of {size} x {size}."
+    )
+
+
+def _values(grid: Grid, lines: list[_Line], style: Notation) -> np.ndarray:
+    return np.array([[grid.number(line.row, i, style) for i in line.columns] for line in lines])
