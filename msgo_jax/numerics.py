@@ -33,3 +33,11 @@ def _on_host(value: Any) -> bool:
     if isinstance(value, tuple):
         return all(map(_on_host, value))
     return value is None or isinstance(value, np.ndarray | np.generic | float | int)
+
+
+def horner(terms: list[float], x: Array) -> Array:
+    """The polynomial with coefficients `terms`, constant first, unrolled so that it fuses."""
+    value = terms[-1]
+    for term in terms[-2::-1]:
+        value = value * x + term
+    return value

@@ -1,0 +1,88 @@
+"""The objective as the search evaluates it: the same formulas, with faster parts.
+
+Results never report these values. Each run's dispatch is priced again by `objectives`.
+"""
+
+import math
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+
+from msgo_jax.errors import InputError
+from msgo_jax.fusion import stored
+from msgo_jax.model.curves import thermal_cost, thermal_emission
+from msgo_jax.model.objectives import Goal
+from msgo_jax.model.problem import Problem
+from msgo_jax.model.wind import (
+    Wind,
+    expected_output,
+    expected_shortfall,
+    power_distribution,
+    wind_cost,
+    wind_emission,
+)
+from msgo_jax.numerics import horner
+
+_SINE_TERMS = [(-1) ** k * math.pi ** (2 * k + 1) / math.factorial(2 * k + 1) for k in range(10)]
+_INTERVALS = 256
+
+
+def unsigned_sine(angle: Array) -> Array:
+    """±sin(angle) to float64 rounding. XLA's own sine is a scalar call, ten times slower on CPU."""
+    half_turns = angle * (1 / math.pi)
+    rest = half_turns - jnp.round(half_turns)
+    return rest * horner(_SINE_TERMS, rest * rest)
+
+
+class WindTable(NamedTuple):
+    """E_o and its slope at even steps of output, so that the search does no quadrature."""
+
+    shortfall: Array  # (intervals + 1, farms) in MW
+    slope: Array
+    mean_output: Array  # (farms,) in MW
+
+
+def tabulate(wind: Wind) -> WindTable:
+    """The table of `wind`, from the Gauss-Legendre rule."""
+    knots = jnp.linspace(0, 1, _INTERVALS + 1)[:, None] * wind.p_rated[None]
+    return WindTable(
+        expected_shortfall(wind, knots), power_distribution(wind, knots), expected_output(wind)
+    )
+
+
+def interpolated_shortfall(wind: Wind, table: WindTable, power: Array) -> Array:
+    """E_o by cubic Hermite interpolation, for `power` of shape (farms,) between 0 and rated."""
+    width = wind.p_rated / _INTERVALS
+    knot = jnp.clip((power / width).astype(jnp.int32), 0, _INTERVALS - 1)
+    t, farm = power / width - knot, jnp.arange(len(power), dtype=jnp.int32)
+    left, right, leaving, arriving = (
+        column.at[knot + side, farm].get(mode="promise_in_bounds")
+        for column in (table.shortfall, table.slope)
+        for side in (0, 1)
+    )
+    rise = right - left
+    bulge = (1 - t) * (leaving * width - rise) - t * (arriving * width - rise)
+    return left + t * (rise + (1 - t) * bulge)
+
+
+def fast_value(problem: Problem, table: WindTable | None, goal: Goal, power: Array) -> Array:
+    """`objectives.goal_value` for `power` of shape (units,) inside the limits."""
+    thermal = jnp.zeros_like(power)
+    if goal.cost is not None:
+        thermal += goal.cost * thermal_cost(problem.cost, power, unsigned_sine)
+    if goal.emission is not None:
+        if problem.emission is None:
+            raise InputError("The system has no emission data.")
+        thermal += goal.emission * thermal_emission(problem.emission, power)
+    value = stored(thermal).sum() + goal.offset
+    if problem.wind is None or table is None:
+        return value
+    scheduled = power.at[problem.wind.unit].get(mode="promise_in_bounds")
+    shortfall = interpolated_shortfall(problem.wind, table, scheduled)
+    surplus = shortfall + table.mean_output - scheduled
+    if goal.cost is not None:
+        value += goal.cost * wind_cost(problem.wind, scheduled, shortfall, surplus).sum()
+    if goal.emission is not None:
+        value += goal.emission * wind_emission(problem.wind, shortfall, surplus).sum()
+    return value

@@ -1,0 +1,57 @@
+"""The pure layer: functions to compose under `jax.jit`, `jax.vmap` and `jax.grad`, in float64.
+
+>>> with jax.enable_x64(True):
+...     task = pure.dispatch_task(pure.make_problem(mj.load_system("valve40")), pure.COST)
+...     keys = jax.random.split(jax.random.key(0), 50)
+...     runs = jax.jit(jax.vmap(lambda key: pure.minimize(key, pure.MSGO, task)))(keys)
+"""
+
+from msgo_jax.batch.task import dispatch_task
+from msgo_jax.model.objectives import (
+    COST,
+    EMISSION,
+    goal_value,
+    imbalance,
+    total_cost,
+    total_emission,
+    total_loss,
+    weighted_goal,
+    wind_expectations,
+)
+from msgo_jax.model.problem import make_problem
+from msgo_jax.model.repair import repair
+from msgo_jax.search.base import Algorithm, State, Task, advance, assess, initialize, select
+from msgo_jax.search.de import DE
+from msgo_jax.search.driver import minimize
+from msgo_jax.search.msgo import MSGO
+from msgo_jax.search.pso import PSO
+from msgo_jax.search.sca import SCA
+from msgo_jax.search.sgo import SGO
+
+__all__ = [
+    "COST",
+    "DE",
+    "EMISSION",
+    "MSGO",
+    "PSO",
+    "SCA",
+    "SGO",
+    "Algorithm",
+    "State",
+    "Task",
+    "advance",
+    "assess",
+    "dispatch_task",
+    "goal_value",
+    "imbalance",
+    "initialize",
+    "make_problem",
+    "minimize",
+    "repair",
+    "select",
+    "total_cost",
+    "total_emission",
+    "total_loss",
+    "weighted_goal",
+    "wind_expectations",
+]
