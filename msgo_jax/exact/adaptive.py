@@ -16,6 +16,8 @@ from msgo_jax.exact.moves import possible_moves
 _MAX_ENTRIES = 400_000  # of the MILP's matrix
 _SOLUTIONS = 4  # of each solve that are followed up
 _MAX_STALLS = 4
+_MAX_COARSENED = 500  # kinds
+_MAX_VALVES = 24  # of a cell that is divided before a solution asks for it
 _OPTIONS = {
     "mip_abs_gap": 0.02,
     "mip_heuristic_run_rins": False,
@@ -27,14 +29,20 @@ _OPTIONS = {
 }
 
 
-def close_gap(bracket: Bracket, dual: Dual, deadline: float) -> str:
+def close_gap(bracket: Bracket, deadline: float) -> str:
     """Work until the gap is closed, or until there is a reason to stop, which is returned."""
     fleet = bracket.task.fleet
+    if bracket.closed or bracket.late():
+        return "the time limit was reached"
     if fleet.spectrum.axes.shape[1] * len(fleet.first) > _MAX_ENTRIES:
         return "the system is too large for the MILP"
+    if len(fleet.first) < _MAX_COARSENED:
+        bracket.coarsen()  # each needless knot would cost an integer
+    dual = bracket.ascend(0.02)
     mesh, stalls = _Mesh(bracket, dual), 0
-    while not bracket.closed and time.monotonic() < deadline:
-        bracket.narrow(dual, 0.1, 2000 + 4 * fleet.size)
+    while not bracket.closed and not bracket.late():
+        bracket.narrow(dual, 0.1, _MAX_VALVES)
+        bracket.probe(dual)
         mesh.focus_on_best()
         model = relaxation(bracket, dual.tangent, mesh.axes)
         if len(model.programme.entry) > _MAX_ENTRIES:
@@ -42,12 +50,12 @@ def close_gap(bracket: Bracket, dual: Dual, deadline: float) -> str:
         outcome = _solve(bracket, model, deadline)
         changed = False
         for solution in outcome.solutions[:_SOLUTIONS]:
-            if not bracket.closed:
+            if not bracket.closed and not (changed and bracket.late()):
                 changed |= mesh.follow(model, solution)
         if not changed:
             stalls += 1
             mesh.accuracy /= 10
-        if stalls > _MAX_STALLS and time.monotonic() < deadline:
+        if stalls > _MAX_STALLS and not bracket.late():
             return "the solver's precision cannot close the rest of the gap"
     return "the time limit was reached"
 

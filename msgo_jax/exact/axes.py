@@ -22,7 +22,9 @@ class Axis:
         # The tangents at neighbouring knots a and b meet at ((a + b) / 2, a * b).
         group = np.concatenate((own, own, starts.searchsorted(knots[:-1], side="right") - 1))
         place = np.concatenate((starts, ends, (knots[:-1] + knots[1:]) / 2))
-        return group, place, np.concatenate((starts**2, ends**2, knots[:-1] * knots[1:]))
+        square = np.concatenate((starts**2, ends**2, knots[:-1] * knots[1:]))
+        order = np.argsort(group, kind="stable")
+        return group[order], place[order], square[order]
 
     def grade(self, at: float, width: float, finest: float, cut: bool) -> None:
         """Add knots that crowd towards `at`, from `width` away down to `finest`."""

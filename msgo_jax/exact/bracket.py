@@ -7,10 +7,11 @@ import numpy as np
 from msgo_jax.exact.cells import ROUNDING, divide, first_cells, trim
 from msgo_jax.exact.dual import (
     Dual,
+    Lagrangian,
     constants,
     reduced_actual,
     reduced_under,
-    solve_dual,
+    rounded,
     tangent_at,
 )
 from msgo_jax.exact.pieces import starts_of
@@ -18,8 +19,8 @@ from msgo_jax.exact.polish import polish
 from msgo_jax.exact.steps import Prices
 from msgo_jax.exact.task import OPTIMAL_GAP, Task
 
-MAX_CELLS = 200_000
-
+_MAX_CELLS = 200_000
+_NARROW_CELLS = 2000
 _MAX_ROUNDS = 30
 
 
@@ -27,13 +28,18 @@ class Bracket:
     """The optimum lies between `bound` and `value`, and its outputs lie in `cells`.
 
     Both hold after every statement, so that an interrupt leaves a usable result.
-    `on_change` is called whenever either end moves.
+    `on_change` is called whenever either end moves, and `late` says whether time is up.
     """
 
     def __init__(
-        self, task: Task, dispatch: np.ndarray, on_change: Callable[[], None] = lambda: None
+        self,
+        task: Task,
+        dispatch: np.ndarray,
+        on_change: Callable[[], None] = lambda: None,
+        late: Callable[[], bool] = lambda: False,
     ) -> None:
-        self.task, self._on_change = task, on_change
+        self.task, self._on_change, self.late = task, on_change, late
+        self.suggestion = dispatch  # what the last dual would do; it need not be a solution
         self._best = dispatch, float(task.value(dispatch))
         self.bound = -np.inf
         self.prices = Prices()
@@ -59,7 +65,7 @@ class Bracket:
     def tolerance(self) -> float:
         """The gap at which work ends. Where terms cancel to a value near 0, rounding sets it."""
         sizes = np.minimum.reduceat(np.abs(self.cells.actual[0, 0]), starts_of(self.cells.kind))
-        noise = 100 * ROUNDING * (self.task.fleet.count @ sizes)
+        noise = 100 * ROUNDING * float(self.task.fleet.count @ sizes)
         return max(OPTIMAL_GAP * abs(self.value), noise, 1e-30)
 
     @property
@@ -70,7 +76,7 @@ class Bracket:
     def offer(self, start: np.ndarray) -> bool:
         """Polish `start`, and keep the outcome if it is the best. Says if it gained notably."""
         task, before = self.task, self.value
-        found = polish(task, start, self.prices)
+        found = polish(task, start, self.prices, before, self.late)
         # Checked again alone, as a caller would: a batch may round differently.
         if found is not None and task.admits(found) and (value := task.value(found)) < before:
             self._best = found, float(value)
@@ -84,45 +90,65 @@ class Bracket:
             self.bound = bound
             self._on_change()
 
-    def price(self, at: np.ndarray) -> Dual:
-        """Solve the dual with the losses linearised at each kind's output `at`, and trim."""
-        task = self.task
-        precision = 0.01 * self.tolerance + (1e-4 * self.gap if self.bound > -np.inf else 0.0)
-        tangent = tangent_at(task, at)
-        dual = solve_dual(task, self.cells, tangent, self.offsets, self.prices, precision)
-        self.prices = dual.prices
-        self.raise_bound(dual.bound)
-        self._trim(dual)
-        return dual
-
-    def ascend(self, at: np.ndarray, share: float) -> Dual:
-        """Divide cells until their error costs the bound less than `share` of the gap."""
-        task, count = self.task, self.task.fleet.count
+    def ascend(self, share: float) -> Dual:
+        """Solve the dual, dividing cells until their error costs less than `share` of the gap."""
+        task, fleet = self.task, self.task.fleet
+        tangent = tangent_at(task, fleet.mean(self.dispatch))
         for _ in range(_MAX_ROUNDS):
-            dual, cells = self.price(at), self.cells
-            allowed = max(share * (self.value - dual.bound), 0.2 * self.tolerance)
+            precision = 0.01 * self.tolerance + (1e-4 * self.gap if self.bound > -np.inf else 0.0)
+            lagrangian = Lagrangian(task, self.cells, tangent, self.offsets)
+            dual, mixture = lagrangian.best(self.prices, precision)
+            self.prices = dual.prices
+            self.raise_bound(dual.bound)
+            self._trim(dual)
+            cells, allowed = self.cells, max(share * (self.value - dual.bound), self.tolerance / 5)
             actual = reduced_actual(task, cells, dual).min(axis=0)
             lost = np.minimum.reduceat(actual, starts_of(cells.kind))
             under = reduced_under(task, cells, dual).min(axis=0)
-            coarse = under < lost[cells.kind] - allowed / task.fleet.size
-            if self.closed or count @ lost <= allowed or not self.divide(coarse, 4):
+            coarse = under < lost[cells.kind] - allowed / fleet.size
+            if self.closed or fleet.count @ lost <= allowed or not self.divide(coarse, 4):
                 break
+        self.suggestion = rounded(task, dual, mixture)
         return dual
 
-    def narrow(self, dual: Dual, share: float, most: int) -> None:
-        """Divide and trim until each cell's error is within `share` of the gap, or `most` exist."""
-        allowed = max(share * (self.value - dual.bound), self.tolerance / self.task.fleet.size)
+    def probe(self, dual: Dual) -> None:
+        """Trim at other prices too. Their bounds are lower, but they rule out other outputs."""
+        gap, (price, emission_price) = self.value - dual.bound, dual.prices
+        steps = np.array([0.3, 1.5, 8, 100]) * gap
+        reach = np.ptp(self.cells.power, axis=0).max()
+        spread = np.ptp(self.cells.actual[1], axis=0).max()
+        others = [Prices(price + s / reach, emission_price) for s in (*steps, *-steps) if reach]
+        others += [Prices(price, emission_price + step / spread) for step in steps if spread]
+        for prices in others:
+            if not self.late():
+                self._trim(Lagrangian(self.task, self.cells, dual.tangent, self.offsets).at(prices))
+
+    def narrow(self, dual: Dual, share: float, most_valves: float) -> None:
+        """Divide and trim until each cell's error is within `share` of the gap.
+
+        Cells that hold more than `most_valves` valve points are left whole.
+        """
+        fleet = self.task.fleet
+        allowed = max(share * (self.value - dual.bound), self.tolerance / fleet.size)
         for _ in range(_MAX_ROUNDS):
-            error = self.cells.error(dual.prices.emission)
-            if len(error) > most or not self.divide(error > allowed, 2):
+            cells = self.cells
+            valves = self.task.valves(fleet.first[cells.kind], cells.fuel)
+            chosen = cells.error(dual.prices.emission) > allowed
+            chosen &= valves.inside(*cells.power[::2])[1] <= most_valves
+            crowded = len(chosen) > _NARROW_CELLS + 4 * len(fleet.first)
+            if crowded or self.late() or not self.divide(chosen, 2):
                 break
             self._trim(dual)
         self._trim(dual)
 
+    def coarsen(self) -> None:
+        """Start again from one cell a piece."""
+        self.cells = first_cells(self.task)
+
     def divide(self, chosen: np.ndarray, parts: int) -> bool:
         """Divide the chosen cells, as far as memory allows. Says whether any was."""
         before = len(self.cells.kind)
-        room = (MAX_CELLS + 20 * self.task.fleet.size - before) // 8
+        room = (_MAX_CELLS + 20 * self.task.fleet.size - before) // 8
         chosen = chosen & (self.cells.width > 1e-8)
         if chosen.any():
             self.cells = divide(self.task, self.cells, chosen & (chosen.cumsum() <= room), parts)

@@ -102,9 +102,9 @@ def trim(task: Task, cells: Cells, reduced: np.ndarray, limit: float) -> Cells:
 
 def groups(cells: Cells, emission_price: float) -> np.ndarray:
     """Number the runs of adjoining cells along which the priced curve looks convex."""
-    start, _, end = cells.actual[0] + emission_price * cells.actual[1]
+    start, _, end = cells.under[0] + emission_price * cells.under[1]
     left, right = cells.width[:-1], cells.width[1:]
-    noise = 1e-12 * (np.abs(start[1:]) + np.abs(start[:-1]))
+    noise = 1e-11 * (np.abs(start[1:]) + np.abs(start[:-1]))
     chord = start[:-1] * right + end[1:] * left
     joined = (cells.kind[1:] == cells.kind[:-1]) & (cells.power[0, 1:] == cells.power[2, :-1])
     joined &= (np.abs(start[1:] - end[:-1]) <= noise) & ~cells.cut[1:]

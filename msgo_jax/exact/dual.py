@@ -7,13 +7,14 @@ import numpy as np
 
 from msgo_jax.exact.cells import ROUNDING, Cells
 from msgo_jax.exact.curves import Curves
-from msgo_jax.exact.pieces import least_of_each, starts_of
+from msgo_jax.exact.pieces import least_of_each, ranks_within, starts_of
 from msgo_jax.exact.steps import Prices
 from msgo_jax.exact.task import Task
 from msgo_jax.model.losses import incremental_loss
 from msgo_jax.model.objectives import imbalance
 
 _MAX_EVALUATIONS = 80
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 class Tangent(NamedTuple):
@@ -34,18 +35,22 @@ class Dual(NamedTuple):
     prices: Prices
     tangent: Tangent
     floor: np.ndarray  # each kind's least priced value
-    short: np.ndarray  # each kind's choice at a price just too low to meet the demand
-    long: np.ndarray  # and at one just high enough
-    mixture: np.ndarray  # the mean of choices that meets the linearised constraints
+
+
+class Mixture(NamedTuple):
+    """Choices of the kinds at nearly the best prices, whose mean meets the constraints."""
+
+    shares: np.ndarray  # (choices,)
+    power: np.ndarray  # (choices, kinds)
 
 
 class _Probe(NamedTuple):
-    """A concave function's value and slope at a point, and the choices that give them."""
+    """A concave function's value and slope at a price, and the choices that give them."""
 
     at: float
     value: float
     slope: float
-    power: np.ndarray
+    mixture: Mixture
     emission: float
 
 
@@ -68,56 +73,73 @@ def constants(task: Task) -> np.ndarray:
     return (own.values(power) - shared.values(power) - rounding).sum(axis=1)
 
 
-def solve_dual(
-    task: Task, cells: Cells, tangent: Tangent, offsets: np.ndarray, start: Prices, precision: float
-) -> Dual:
-    """The best bound over both prices, to within `precision`. `offsets` are the `constants`."""
-    count, starts = task.fleet.count, 3 * starts_of(cells.kind)
-    power, value, emission = (table.T.ravel() for table in (cells.power, *cells.under))
-    delivery = {sign: _delivery(task, cells, tangent, sign).T.ravel() for sign in (-1, 1)}
-    spare = 0.0 if task.cap is None else task.cap - offsets[1]
-    total = count @ np.abs(tangent.power)
-    band = task.band + ROUNDING * total
-    found: list[Dual] = []
+class Lagrangian:
+    """The bound as a function of the two prices. `offsets` are the task's `constants`."""
 
-    def at_emission_price(emission_price: float) -> _Probe:
-        priced = value + emission_price * emission
+    def __init__(self, task: Task, cells: Cells, tangent: Tangent, offsets: np.ndarray) -> None:
+        self._tangent, self._count, self._capped = tangent, task.fleet.count, task.cap is not None
+        self._starts, self._offset = 3 * starts_of(cells.kind), offsets[0]
+        self._power, self._value, self._emission = (
+            t.T.ravel() for t in (cells.power, *cells.under)
+        )
+        self._delivery = {up: _delivery(task, cells, tangent, up).T.ravel() for up in (False, True)}
+        self._cap = 0.0 if task.cap is None else task.cap - offsets[1]
+        self._band = task.band + ROUNDING * (self._count @ np.abs(tangent.power))
 
-        def at_price(price: float) -> _Probe:
-            sign = 1 if price >= 0 else -1
-            chosen = least_of_each(priced - price * delivery[sign], starts)
-            slope = tangent.missing - sign * band - count @ delivery[sign][chosen]
-            bound = count @ priced[chosen] + price * slope - emission_price * spare
-            return _Probe(price, bound, slope, power[chosen], count @ emission[chosen])
+    def at(self, prices: Prices) -> Dual:
+        """The bound at any prices with an emission price of at least 0, less its rounding."""
+        price, emission_price = prices
+        delivery = self._delivery[price >= 0]
+        terms = np.array([self._value, emission_price * self._emission, -price * delivery])
+        priced = terms.sum(axis=0)
+        chosen = least_of_each(priced, self._starts)
+        rest = self._offset, price * self._missing(price), -emission_price * self._cap
+        size = self._count @ np.abs(terms[:, chosen]).sum(axis=0) + np.abs(rest).sum()
+        bound = (self._count * priced[chosen]).sum() + sum(rest) - ROUNDING * size
+        return Dual(float(bound), prices, self._tangent, priced[chosen])
 
-        guess = found[-1].prices.power if found else start.power
-        stride = 0.01 * abs(guess) or _typical(priced, power)
-        low, high = _maximise(at_price, guess, stride, precision / 4, -np.inf)
-        price = max(low, high, key=lambda probe: probe.value).at
-        sign = 1 if price >= 0 else -1
-        chosen = least_of_each(priced - price * delivery[sign], starts)
-        floor = priced[chosen] - price * delivery[sign][chosen]
-        terms = offsets[0], price * (tangent.missing - sign * band), -emission_price * spare
-        sizes = np.abs(value[chosen]) + emission_price * np.abs(emission[chosen])
-        sizes += abs(price) * (np.abs(power[chosen]) + np.abs(delivery[sign][chosen]))
-        bound = count @ floor + sum(terms) - ROUNDING * (count @ sizes + np.abs(terms).sum())
-        mixture, emitted = _mix(low, high)
-        prices = Prices(price, emission_price)
-        found.append(Dual(float(bound), prices, tangent, floor, low.power, high.power, mixture))
-        return _Probe(emission_price, bound, emitted - spare, mixture, emitted)
+    def best(self, start: Prices, precision: float) -> tuple[Dual, Mixture]:
+        """The highest bound, to within `precision`."""
+        tried: list[tuple[float, Prices]] = []
 
-    if task.cap is None:
-        at_emission_price(0.0)
-        return found[0]
-    stride = 0.05 * start.emission or _typical(value, emission)
-    mixture, _ = _mix(*_maximise(at_emission_price, start.emission, stride, precision, 0.0))
-    return max(found, key=lambda dual: dual.bound)._replace(mixture=mixture)
+        def probe(emission_price: float) -> _Probe:
+            guess = tried[-1][1].power if tried else start.power
+            ends = self._best_price(emission_price, guess, precision / 4)
+            top, (mixture, emission) = max(ends, key=lambda end: end.value), _mix(*ends)
+            tried.append((top.value, Prices(top.at, emission_price)))
+            return _Probe(emission_price, top.value, emission - self._cap, mixture, emission)
+
+        if self._capped:
+            stride = 0.05 * start.emission or _typical(self._value, self._emission)
+            mixture, _ = _mix(*_maximise(probe, start.emission, stride, precision, 0.0))
+        else:
+            mixture = probe(0.0).mixture
+        return self.at(max(tried)[1]), mixture
+
+    def _missing(self, price: float) -> float:
+        return self._tangent.missing - (self._band if price >= 0 else -self._band)
+
+    def _best_price(
+        self, emission_price: float, guess: float, precision: float
+    ) -> tuple[_Probe, _Probe]:
+        priced, count = self._value + emission_price * self._emission, self._count
+
+        def probe(price: float) -> _Probe:
+            delivery = self._delivery[price >= 0]
+            chosen = least_of_each(priced - price * delivery, self._starts)
+            slope = self._missing(price) - count @ delivery[chosen]
+            value = count @ priced[chosen] + price * slope - emission_price * self._cap
+            mixture = Mixture(np.ones(1), self._power[chosen][None])
+            return _Probe(price, value, slope, mixture, count @ self._emission[chosen])
+
+        stride = 0.01 * abs(guess) or _typical(priced, self._power)
+        return _maximise(probe, guess, stride, precision, -np.inf)
 
 
 def reduced_under(task: Task, cells: Cells, dual: Dual) -> np.ndarray:
     """The reduced cost of the points under each cell, (3, cells)."""
     price, emission_price = dual.prices
-    delivery = _delivery(task, cells, dual.tangent, 1 if price >= 0 else -1)
+    delivery = _delivery(task, cells, dual.tangent, price >= 0)
     priced = cells.under[0] + emission_price * cells.under[1]
     return priced - price * delivery - dual.floor[cells.kind]
 
@@ -131,15 +153,19 @@ def reduced_actual(task: Task, cells: Cells, dual: Dual) -> np.ndarray:
     return priced - price * delivery - dual.floor[cells.kind]
 
 
-def rounded(task: Task, dual: Dual) -> np.ndarray:
-    """A dispatch in which all units but one take one of their kind's two choices."""
-    kind = task.fleet.kind
-    short, change = dual.short[kind], (dual.long - dual.short)[kind]
+def rounded(task: Task, dual: Dual, mixture: Mixture) -> np.ndarray:
+    """A dispatch in which the units take the mixture's choices in about its shares."""
+    fleet, kind = task.fleet, task.fleet.kind
+    if len(mixture.shares) > 2:
+        # Steps of the golden ratio spread the roundings of the kinds evenly.
+        turn = (ranks_within(kind) + kind * _GOLDEN % 1) / fleet.count[kind]
+        return mixture.power[np.cumsum(mixture.shares[:-1]).searchsorted(turn), kind]
+    short, long = mixture.power[:, kind]
     gain = dual.tangent.gain[kind]
     missing = dual.tangent.missing - gain @ (short - dual.tangent.power[kind])
-    steps = np.maximum(gain * change, 1e-300)
+    steps = np.maximum(gain * (long - short), 1e-300)
     share = np.clip(missing - (np.cumsum(steps) - steps), 0, steps) / steps
-    return np.where(share == 1, dual.long[kind], short + share * change)
+    return np.where(share == 1, long, short + share * (long - short))
 
 
 def _bend(task: Task, at_least: bool) -> float:
@@ -147,11 +173,11 @@ def _bend(task: Task, at_least: bool) -> float:
     return task.fleet.spectrum.least if at_least else task.fleet.spectrum.most
 
 
-def _delivery(task: Task, cells: Cells, tangent: Tangent, sign: int) -> np.ndarray:
-    """The three points of a separable bound on the delivery: from above for `sign` 1."""
+def _delivery(task: Task, cells: Cells, tangent: Tangent, above: bool) -> np.ndarray:
+    """The three points of a separable bound on the delivery, from above or from below."""
     change = cells.power - tangent.power[cells.kind]
     square = change[[0, 0, 2]] * change[[0, 2, 2]]
-    return tangent.gain[cells.kind] * change - _bend(task, sign > 0) * square
+    return tangent.gain[cells.kind] * change - _bend(task, above) * square
 
 
 def _typical(values: np.ndarray, by: np.ndarray) -> float:
@@ -161,10 +187,12 @@ def _typical(values: np.ndarray, by: np.ndarray) -> float:
     return float(np.median(rise[usable] / run[usable])) if usable.any() else 1.0
 
 
-def _mix(low: _Probe, high: _Probe) -> tuple[np.ndarray, float]:
+def _mix(low: _Probe, high: _Probe) -> tuple[Mixture, float]:
+    """The mixture of two probes that has no slope, and its emission."""
     share = low.slope / (low.slope - high.slope) if low.slope > 0 > high.slope else 1.0
-    power = low.power + share * (high.power - low.power)
-    return power, low.emission + share * (high.emission - low.emission)
+    shares = np.concatenate(((1 - share) * low.mixture.shares, share * high.mixture.shares))
+    power = np.concatenate((low.mixture.power, high.mixture.power))
+    return Mixture(shares, power), low.emission + share * (high.emission - low.emission)
 
 
 def _maximise(

@@ -159,24 +159,27 @@ def _with_axes(
     blocks = [units]
     for axis, (low, high), eigenvalue in zip(axes, ranges, eigenvalues, strict=True):
         group, place, square = axis.vertices(low, high)
-        order, last = np.argsort(group, kind="stable"), blocks[-1]
-        owner, nothing = np.full(len(group), last.owner[-1] + 1), np.zeros(len(group))
-        fields = group + last.group[-1] + 1, place, -eigenvalue * square, nothing, nothing
-        blocks.append(Vertices(owner, *(f[order] for f in fields), np.zeros((len(group), 2))))
+        last, zeros = blocks[-1], np.zeros((len(group), 2))
+        owner, group = np.full(len(group), last.owner[-1] + 1), group + last.group[-1] + 1
+        loss = eigenvalue * square
+        blocks.append(Vertices(owner, group, place, -loss, zeros[:, 0], zeros[:, 1], zeros))
     return Vertices(*map(np.concatenate, zip(*blocks, strict=True)))
 
 
 def _add_choices(builder: _Builder, vertices: Vertices, count: np.ndarray) -> None:
-    """Each group's weights add up to the whole number of units that take it."""
+    """Each group's weights add up to the whole number of units that take it.
+
+    An integer counts the units in a group and those above it, so that a branch halves a range.
+    """
     owner = vertices.owner[starts_of(vertices.group)]
-    choice = np.bincount(owner)[owner] > 1
-    total = np.where(choice, 0.0, count[owner])
+    later = np.flatnonzero(owner[1:] == owner[:-1]) + 1
+    total = count[owner].astype(float)
+    total[later] = 0.0
     sums = builder.rows(len(owner), total, total)
     builder.add(sums[vertices.group], np.arange(len(vertices.group)), 1.0)
-    takers = builder.variables(np.zeros(choice.sum()), 0.0, count[owner[choice]], whole=True)
-    builder.add(sums[choice], takers, -1.0)
-    choosers, row = np.unique(owner[choice], return_inverse=True)
-    builder.add(builder.rows(len(choosers), count[choosers], count[choosers])[row], takers, 1.0)
+    above = builder.variables(np.zeros(len(later)), 0.0, count[owner[later]], whole=True)
+    builder.add(sums[later], above, -1.0)
+    builder.add(sums[later - 1], above, 1.0)
 
 
 def _add_cap(

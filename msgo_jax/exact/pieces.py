@@ -71,6 +71,14 @@ def starts_of(labels: np.ndarray) -> np.ndarray:
     return np.flatnonzero(np.concatenate(([True], labels[1:] != labels[:-1])))
 
 
+def ranks_within(labels: np.ndarray) -> np.ndarray:
+    """How many equal labels come before each."""
+    order = np.argsort(labels, kind="stable")
+    ranks = np.empty_like(order)
+    ranks[order] = np.arange(len(order)) - labels[order].searchsorted(labels[order])
+    return ranks
+
+
 def least_of_each(values: np.ndarray, starts: np.ndarray) -> np.ndarray:
     """The index of the first least value in each run."""
     least = np.minimum.reduceat(values, starts)

@@ -8,7 +8,7 @@ from msgo_jax.exact.bracket import Bracket
 from msgo_jax.exact.cells import Cells, groups
 from msgo_jax.exact.curves import Curves
 from msgo_jax.exact.dual import Dual, reduced_actual
-from msgo_jax.exact.pieces import least_of_each, starts_of
+from msgo_jax.exact.pieces import least_of_each, ranks_within, starts_of
 from msgo_jax.exact.task import Task
 from msgo_jax.model.losses import incremental_loss
 from msgo_jax.model.objectives import imbalance, total_emission
@@ -85,9 +85,6 @@ def _core(
     ends = np.append(starts[1:], len(options.kind))
     core = np.flatnonzero(task.problem.lower < task.problem.upper)
     if len(core) > _MAX_CORE:
-        order = np.argsort(place, kind="stable")
-        twin = np.empty_like(order)
-        twin[order] = np.arange(len(order)) - np.searchsorted(place[order], place[order])
         # What it costs a unit to leave its group: its kind's best group, or else the second best.
         best = least_of_each(options.reduced, starts)
         others = np.where(options.group == options.group[best][options.kind], np.inf, 0.0)
@@ -96,7 +93,7 @@ def _core(
         spread = (options.power[ends - 1] - options.power[starts])[kind]
         astray = np.abs(base - options.power[best][kind])
         leaving[np.argsort(-astray, kind="stable")[:4]] = -1.0
-        eligible = (twin < _MAX_TWINS) | (leaving < 0)
+        eligible = (ranks_within(place) < _MAX_TWINS) | (leaving < 0)
         core = np.lexsort((-spread, leaving, ~eligible))[: min(_MAX_CORE, eligible.sum())]
     menus = [np.arange(starts[k], ends[k]) for k in kind[core]]
     menus = [_thinned(menu, options.reduced) for menu in menus]

@@ -53,7 +53,8 @@ def certify(
             progress(float(bracket.value + goal.offset), float(bound + goal.offset))
 
     try:
-        bracket = Bracket(make_task(Fleet(problem), goal, dispatch, emission_cap), dispatch, report)
+        task = make_task(Fleet(problem), goal, dispatch, emission_cap)
+        bracket = Bracket(task, dispatch, report, lambda: time.monotonic() >= deadline)
         reason = _prove(bracket, deadline)
     except KeyboardInterrupt:
         reason, interrupted = "the proof was interrupted", True
@@ -75,14 +76,8 @@ def certify(
 
 def _prove(bracket: Bracket, deadline: float) -> str:
     """Close the gap by ever dearer means. Gives the reason for any that is left."""
-
-    def late() -> bool:
-        return time.monotonic() >= deadline
-
     relax(bracket)
-    combine(bracket, late)
-    reason = "the time limit was reached"
-    if not bracket.closed and not late() and bracket.bound > -np.inf:
-        dual = bracket.ascend(bracket.task.fleet.mean(bracket.dispatch), 0.001)
-        reason = close_gap(bracket, dual, deadline)
+    if not bracket.closed:
+        combine(bracket)
+    reason = close_gap(bracket, deadline) if bracket.bound > -np.inf else ""
     return "the value is so near 0 that rounding exceeds 1e-7 of it" if bracket.closed else reason

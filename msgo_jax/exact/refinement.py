@@ -1,11 +1,11 @@
 """From a feasible dispatch to the optimum, within a fixed amount of work."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from msgo_jax.exact.bracket import Bracket
-from msgo_jax.exact.dual import rounded
+from msgo_jax.exact.cells import groups
 from msgo_jax.exact.fleet import Fleet
 from msgo_jax.exact.programme import proposals
 from msgo_jax.exact.task import make_task
@@ -15,6 +15,7 @@ from msgo_jax.model.problem import Problem
 _MAX_PASSES = 6
 _PROPOSALS = 4
 _PROPOSALS_UNDER_CAP = 8
+_POLISHED_UNITS = 2000  # large systems follow up fewer proposals
 
 
 def refine(
@@ -47,26 +48,31 @@ def refine_all(problem: Problem, goals: Sequence[Goal], dispatches: np.ndarray) 
 
 def relax(bracket: Bracket) -> None:
     """Find the Lagrangian bound and the dispatch that it suggests. Convex problems end here."""
-    mean = bracket.task.fleet.mean
-    dual = bracket.ascend(mean(bracket.dispatch), 0.01)
-    bracket.offer(rounded(bracket.task, dual))
+    bracket.ascend(0.01)
+    bracket.offer(bracket.suggestion)
     bracket.offer(bracket.dispatch)
-    bracket.ascend(mean(bracket.dispatch), 0.01)
+    for _ in range(_MAX_PASSES):
+        gap = bracket.gap
+        bracket.ascend(0.01)
+        if bracket.closed or not bracket.offer(bracket.suggestion) or bracket.gap > gap / 2:
+            return
 
 
-def combine(bracket: Bracket, stop: Callable[[], bool] = lambda: False) -> None:
+def combine(bracket: Bracket) -> None:
     """Repeat the dynamic programme, with the losses linearised anew, while it gains."""
     task = bracket.task
+    wanted = _PROPOSALS if task.cap is None else _PROPOSALS_UNDER_CAP
+    wanted = min(wanted, 2 + _POLISHED_UNITS // task.fleet.size)
     for _ in range(_MAX_PASSES):
-        if bracket.closed or stop():
+        if bracket.late():
             return
-        dual = bracket.ascend(task.fleet.mean(bracket.dispatch), 0.01)
-        if bracket.closed:
+        dual = bracket.ascend(0.01)
+        # Within the tolerance there can still be a better choice, while any choice is left.
+        if bracket.closed and groups(bracket.cells, dual.prices.emission)[-1] < len(dual.floor):
             return
-        bracket.narrow(dual, 0.05, 2000 + 4 * task.fleet.size)
-        wanted = _PROPOSALS if task.cap is None else _PROPOSALS_UNDER_CAP
-        starts = [*proposals(bracket, dual, wanted), rounded(task, dual)]
-        if not sum(bracket.offer(start) for start in starts if not stop()):
+        bracket.narrow(dual, 0.05, np.inf)
+        starts = [] if bracket.late() else proposals(bracket, dual, wanted)
+        if not sum(bracket.offer(start) for start in starts if not bracket.late()):
             return
 
 

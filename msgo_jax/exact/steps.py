@@ -1,5 +1,6 @@
 """Steps towards a local optimum: a separable quadratic model, and Newton's method after it."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -47,17 +48,8 @@ def separable_step(
 
     solution = solve(0.0)
     if excess(solution) > 0 and emission.any():
-        low = solution
-        high = solve(2 * last.emission or np.abs(cost).sum() / np.abs(emission).sum() or 1.0)
-        for _ in range(8):
-            if excess(high) > 0:
-                low, high = high, solve(8 * high[-1])
-        solution = high
-        if excess(high) <= 0:
-            for _ in range(16):
-                middle = solve((low[-1] + high[-1]) / 2)
-                low, high = (middle, high) if excess(middle) > 0 else (low, middle)
-            solution = low + (high - low) * excess(low) / (excess(low) - excess(high))
+        guess = last.emission or np.abs(cost).sum() / np.abs(emission).sum() or 1.0
+        solution = _onto_cap(solve, excess, solution, guess)
     down, up = solution[:-2].reshape(2, -1)
     return up - down, Prices(*solution[-2:])
 
@@ -107,6 +99,28 @@ def newton_step(
         step = np.clip(step + reach[blocked] * change, *box)
         step[blocked] = box[int(change[blocked] > 0), blocked]
     return step
+
+
+def _onto_cap(
+    solve: Callable[[float], np.ndarray],
+    excess: Callable[[np.ndarray], float],
+    low: np.ndarray,
+    guess: float,
+) -> np.ndarray:
+    """Find the emission price without excess. `low` is a solution with some; each ends in its price."""
+    high = solve(1.02 * guess)
+    for factor in (1.2, 2, 8, 64, 4096):
+        if excess(high) > 0:
+            low, high = high, solve(factor * high[-1])
+    if excess(high) > 0:
+        return high
+    for _ in range(12):
+        if high[-1] - low[-1] < 1e-3 * high[-1]:
+            break
+        near = 0.98 * guess
+        middle = solve(near if low[-1] < near < high[-1] else (low[-1] + high[-1]) / 2)
+        low, high = (middle, high) if excess(middle) > 0 else (low, middle)
+    return low + (high - low) * excess(low) / (excess(low) - excess(high))
 
 
 def _fill(
