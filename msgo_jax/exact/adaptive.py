@@ -16,6 +16,8 @@ from msgo_jax.exact.moves import possible_moves
 _MAX_ENTRIES = 400_000  # of the MILP's matrix
 _SOLUTIONS = 4  # of each solve that are followed up
 _MAX_STALLS = 4
+_MAX_REDUCTIONS = 10
+_SHARE = 0.02  # of the gap, which the error of a cell may be at first
 _MAX_COARSENED = 500  # kinds
 _MAX_VALVES = 24  # of a cell that is divided before a solution asks for it
 _OPTIONS = {
@@ -24,6 +26,9 @@ _OPTIONS = {
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_pscost_minreliable": 1,
+    "mip_allow_cut_separation_at_nodes": False,
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
 }
@@ -38,11 +43,12 @@ def close_gap(bracket: Bracket, deadline: float) -> str:
         return "the system is too large for the MILP"
     if len(fleet.first) < _MAX_COARSENED:
         bracket.coarsen()  # each needless knot would cost an integer
-    dual = bracket.ascend(0.02)
+    dual = bracket.ascend(_SHARE)
     mesh, stalls = _Mesh(bracket, dual), 0
     while not bracket.closed and not bracket.late():
-        bracket.narrow(dual, 0.1, _MAX_VALVES)
-        bracket.probe(dual)
+        dual = _reduce(bracket, dual)
+        if bracket.closed or bracket.late():
+            break
         mesh.focus_on_best()
         model = relaxation(bracket, dual.tangent, mesh.axes)
         if len(model.programme.entry) > _MAX_ENTRIES:
@@ -60,6 +66,18 @@ def close_gap(bracket: Bracket, deadline: float) -> str:
     return "the time limit was reached"
 
 
+def _reduce(bracket: Bracket, dual: Dual) -> Dual:
+    """Rule out what reduced costs can. That may raise the dual, which then rules out more."""
+    for _ in range(_MAX_REDUCTIONS):
+        before = bracket.value - dual.bound
+        bracket.narrow(dual, _SHARE, _MAX_VALVES)
+        bracket.probe(dual)
+        dual = bracket.ascend(_SHARE, dual.tangent)
+        if bracket.closed or bracket.late() or bracket.value - dual.bound > 0.7 * before:
+            break
+    return dual
+
+
 def _solve(bracket: Bracket, model: Relaxation, deadline: float) -> Outcome:
     """Solve and take the bound. The best dispatch lies in the model, which checks the solver."""
     best = model.objective(bracket.value)
@@ -72,7 +90,9 @@ def _solve(bracket: Bracket, model: Relaxation, deadline: float) -> Outcome:
         options = {**_OPTIONS, "presolve": presolve, "objective_bound": best + 1 + 1e-3 * abs(best)}
         if not model.programme.whole.any():
             del options["objective_bound"]
+        before = bracket.bound
         outcome = minimise(model.programme, options, deadline, take)
+        bracket.bound = before  # what was read on the way depends on the clock, and is superseded
         take(outcome.bound)
         if (outcome.finished and outcome.bound <= best + 0.1) or time.monotonic() >= deadline:
             break

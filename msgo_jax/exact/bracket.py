@@ -8,6 +8,8 @@ from msgo_jax.exact.cells import ROUNDING, divide, first_cells, trim
 from msgo_jax.exact.dual import (
     Dual,
     Lagrangian,
+    Mixture,
+    Tangent,
     constants,
     reduced_actual,
     reduced_under,
@@ -90,25 +92,26 @@ class Bracket:
             self.bound = bound
             self._on_change()
 
-    def ascend(self, share: float) -> Dual:
-        """Solve the dual, dividing cells until their error costs less than `share` of the gap."""
-        task, fleet = self.task, self.task.fleet
-        tangent = tangent_at(task, fleet.mean(self.dispatch))
+    def ascend(self, share: float, tangent: Tangent | None = None) -> Dual:
+        """Solve the dual, dividing cells until their error costs less than `share` of the gap.
+
+        Without a `tangent`, the losses are linearised at the best dispatch.
+        """
+        task = self.task
+        tangent = tangent or tangent_at(task, task.fleet.mean(self.dispatch))
         for _ in range(_MAX_ROUNDS):
+            cells = self.cells
             precision = 0.01 * self.tolerance + (1e-4 * self.gap if self.bound > -np.inf else 0.0)
-            lagrangian = Lagrangian(task, self.cells, tangent, self.offsets)
+            lagrangian = Lagrangian(task, cells, tangent, self.offsets)
             dual, mixture = lagrangian.best(self.prices, precision)
             self.prices = dual.prices
             self.raise_bound(dual.bound)
+            allowed = max(share * (self.value - dual.bound), self.tolerance / 5)
+            divided = not self.closed and self.divide(self._coarse(dual, mixture, allowed), 4)
             self._trim(dual)
-            cells, allowed = self.cells, max(share * (self.value - dual.bound), self.tolerance / 5)
-            actual = reduced_actual(task, cells, dual).min(axis=0)
-            lost = np.minimum.reduceat(actual, starts_of(cells.kind))
-            under = reduced_under(task, cells, dual).min(axis=0)
-            coarse = under < lost[cells.kind] - allowed / fleet.size
-            if self.closed or fleet.count @ lost <= allowed or not self.divide(coarse, 4):
+            if not divided:
                 break
-        self.suggestion = rounded(task, dual, mixture)
+        self.suggestion = rounded(task, cells, dual, mixture)
         return dual
 
     def probe(self, dual: Dual) -> None:
@@ -153,6 +156,18 @@ class Bracket:
         if chosen.any():
             self.cells = divide(self.task, self.cells, chosen & (chosen.cumsum() <= room), parts)
         return len(self.cells.kind) > before
+
+    def _coarse(self, dual: Dual, mixture: Mixture, allowed: float) -> np.ndarray:
+        """The cells that hold the bound down, or none if that is by less than `allowed`."""
+        task, cells, fleet = self.task, self.cells, self.task.fleet
+        actual, under = reduced_actual(task, cells, dual), reduced_under(task, cells, dual)
+        errors = (actual - under)[mixture.point, mixture.cell]
+        if mixture.shares @ errors @ fleet.count <= allowed:
+            return np.zeros(len(cells.kind), dtype=bool)
+        known = np.minimum.reduceat(actual.min(axis=0), starts_of(cells.kind))[cells.kind]
+        coarse = under.min(axis=0) < known - allowed / fleet.size
+        coarse[mixture.cell[errors > allowed / fleet.size]] = True
+        return coarse
 
     def _trim(self, dual: Dual) -> None:
         """Drop the outputs whose reduced cost alone exceeds the gap."""

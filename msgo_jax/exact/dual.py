@@ -41,7 +41,8 @@ class Mixture(NamedTuple):
     """Choices of the kinds at nearly the best prices, whose mean meets the constraints."""
 
     shares: np.ndarray  # (choices,)
-    power: np.ndarray  # (choices, kinds)
+    cell: np.ndarray  # (choices, kinds)
+    point: np.ndarray  # which of the cell's three
 
 
 class _Probe(NamedTuple):
@@ -129,7 +130,7 @@ class Lagrangian:
             chosen = least_of_each(priced - price * delivery, self._starts)
             slope = self._missing(price) - count @ delivery[chosen]
             value = count @ priced[chosen] + price * slope - emission_price * self._cap
-            mixture = Mixture(np.ones(1), self._power[chosen][None])
+            mixture = Mixture(np.ones(1), *np.divmod(chosen[None], 3))
             return _Probe(price, value, slope, mixture, count @ self._emission[chosen])
 
         stride = 0.01 * abs(guess) or _typical(priced, self._power)
@@ -153,14 +154,15 @@ def reduced_actual(task: Task, cells: Cells, dual: Dual) -> np.ndarray:
     return priced - price * delivery - dual.floor[cells.kind]
 
 
-def rounded(task: Task, dual: Dual, mixture: Mixture) -> np.ndarray:
+def rounded(task: Task, cells: Cells, dual: Dual, mixture: Mixture) -> np.ndarray:
     """A dispatch in which the units take the mixture's choices in about its shares."""
     fleet, kind = task.fleet, task.fleet.kind
+    choices = cells.power[mixture.point, mixture.cell]
     if len(mixture.shares) > 2:
         # Steps of the golden ratio spread the roundings of the kinds evenly.
         turn = (ranks_within(kind) + kind * _GOLDEN % 1) / fleet.count[kind]
-        return mixture.power[np.cumsum(mixture.shares[:-1]).searchsorted(turn), kind]
-    short, long = mixture.power[:, kind]
+        return choices[np.cumsum(mixture.shares[:-1]).searchsorted(turn), kind]
+    short, long = choices[:, kind]
     gain = dual.tangent.gain[kind]
     missing = dual.tangent.missing - gain @ (short - dual.tangent.power[kind])
     steps = np.maximum(gain * (long - short), 1e-300)
@@ -191,8 +193,8 @@ def _mix(low: _Probe, high: _Probe) -> tuple[Mixture, float]:
     """The mixture of two probes that has no slope, and its emission."""
     share = low.slope / (low.slope - high.slope) if low.slope > 0 > high.slope else 1.0
     shares = np.concatenate(((1 - share) * low.mixture.shares, share * high.mixture.shares))
-    power = np.concatenate((low.mixture.power, high.mixture.power))
-    return Mixture(shares, power), low.emission + share * (high.emission - low.emission)
+    choices = map(np.concatenate, zip(low.mixture[1:], high.mixture[1:], strict=True))
+    return Mixture(shares, *choices), low.emission + share * (high.emission - low.emission)
 
 
 def _maximise(

@@ -107,7 +107,7 @@ def _onto_cap(
     low: np.ndarray,
     guess: float,
 ) -> np.ndarray:
-    """Find the emission price without excess. `low` is a solution with some; each ends in its price."""
+    """The solution without excess, from `low` with some. Each ends in its emission price."""
     high = solve(1.02 * guess)
     for factor in (1.2, 2, 8, 64, 4096):
         if excess(high) > 0:
