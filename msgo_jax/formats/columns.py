@@ -19,6 +19,7 @@ SWITCH = {
 
 _REPEATABLE = {IGNORE, None, "prohibited_zones", "zone_start", "zone_end"}
 _STEMS = {key.replace("_", ""): key for key in KEYS if len(key) > 5}
+_SERIAL = ("", "no", "nr", "number", "index", "i", "id")
 _STATUS = re.compile(r"(?:gen|unit|init|initial)?(?:status|state)|on(?:line|off)?|active|available")
 _TELLTALE = re.compile(r"prohib|forbid|^poz|valve|quadr|weibull|^ramp|^em+is+ion(?:exp|lin|con)")
 _INFLUENTIAL = re.compile(r"fuel(?:cost|price)|heatrate|count|quantity|n(?:o|umber)(?:of)?units")
@@ -150,9 +151,10 @@ def _choose_names(layout: Layout, columns: list[Column]) -> None:
         if (words and not candidates) or not first.header.text:
             candidates.append(first)
 
-    def merit(column: Column) -> tuple[int, bool, bool]:
+    def merit(column: Column) -> tuple[bool, bool, int, bool]:
         cells = _cells(layout, column)
-        return len(set(cells)), "name" in column.header.stem, not all(map(is_number, cells))
+        words = not all(map(is_number, cells))
+        return bool(cells), column.header.stem not in _SERIAL, len(set(cells)), words
 
     for column in candidates:
         column.key = IGNORE
@@ -193,6 +195,8 @@ def _unknown(layout: Layout, column: Column, taken: set[str | None]) -> str:
             f"{place}: the header is unknown, but may matter. Say what it is, as with "
             f"{flag}={near}, or drop it with {flag}=ignore."
         )
+    elif "?" in header.stem:
+        warn(f"{place} is ignored. If it was a Greek letter, save the table as CSV UTF-8 or xlsx.")
     elif header.order or _INFLUENTIAL.fullmatch(header.stem) or "rad/" in header.measure:
         warn(f"{place} is ignored. If it belongs in the problem, use {flag}=KEY or edit the table.")
     elif "weibull_shape" not in taken and any(cell.lower() == "wind" for cell in cells):
@@ -201,7 +205,7 @@ def _unknown(layout: Layout, column: Column, taken: set[str | None]) -> str:
 
 
 def _are_ranges(cells: list[str]) -> bool:
-    return all(re.match(r"\W*\d[\d.]*\D+\d", cell) for cell in cells)
+    return all(re.match(r"\W*\d[\d.]*\D+\d", cell[:100]) for cell in cells)
 
 
 def _near_key(stem: str, taken: set[str | None]) -> str | None:

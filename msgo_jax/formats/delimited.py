@@ -15,7 +15,7 @@ MAX_LINES = 5_000_000
 _SEPARATORS = ("\t", ";", "|", "&", ",")  # a tie goes to the first
 _SAMPLE_LINES = 200
 _SAMPLE_LINE_LENGTH = 20_000
-_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_DECLARED = re.compile(r'"?sep=([,;|\t])"?[,;\t]*\n', re.IGNORECASE)
 _RULE = re.compile(r"^(?:```.*|[ \t|:+]*+[-=_]{3}[-=_ \t|:+]*+)$", re.MULTILINE)
 _LATEX = re.compile(r"\\\\|\\(?:hline|toprule|midrule|bottomrule)|^[ \t]*\\(?:begin|end).*", re.M)
 _WORD = re.compile(r'"([^"]{0,200})"|((?:\[[^\[\]]{0,200}\]|\([^()]{0,200}\)|[^ \t])+)')
@@ -68,14 +68,26 @@ def _separator(lines: list[str], origin: str, decimal: str | None) -> str:
         mark: sum(_numbers(cells) for cells in table if len(cells) > 1)
         for mark, table in tables.items()
     }
+    # Split at its commas, "1,5 100,2" would seem to hold the number 5 100.
+    scores[","] -= sum(" " in cell and is_number(cell) for cells in tables[","] for cell in cells)
     best = max(_SEPARATORS, key=scores.__getitem__)
     spaced = [cells for cells in tables[SPACES] if _numbers(cells)]
     split = [cells for cells in tables[best] if len(cells) > 1 and _numbers(cells)]
     if not spaced:
         return max(_SEPARATORS, key=lambda mark: (scores[mark], sum(map(len, tables[mark]))))
+    header = tables[best][0]
+    if (
+        len(header) > 2
+        and not _numbers(header)
+        and {len(cells) for cells in split} == {len(header)}
+    ):
+        return best
     if best == "," and split and _commas_may_be_decimal(lines):
         return _comma_or_spaces(lines, origin, decimal)
-    if 2 * len(split) <= len(spaced) or (best == "," and scores[SPACES] > scores[best]):
+    if 2 * len(split) <= len(spaced):
+        return SPACES
+    inside_numbers = all(is_number(word) for cells in spaced for word in cells if "," in word)
+    if best == "," and scores[SPACES] + inside_numbers > scores[best]:
         return SPACES
     aligned_by_tabs = best == "\t" and len(set(map(len, split))) > 1
     if aligned_by_tabs and len(set(map(len, spaced))) == 1 and scores[SPACES] >= scores[best]:

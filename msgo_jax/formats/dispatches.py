@@ -10,7 +10,7 @@ from msgo_jax.formats.documents import check_format, finite_numbers
 from msgo_jax.formats.grid import SPACES, Grid, Row
 from msgo_jax.formats.headers import is_megawatts, parse_header
 from msgo_jax.formats.layout import is_summary
-from msgo_jax.formats.names import bare_name, unit_order
+from msgo_jax.formats.names import bare_name, unit_numbers, unit_order
 from msgo_jax.formats.numerals import is_number
 from msgo_jax.formats.sources import Source
 from msgo_jax.formats.text import PathName, counted, path_name
@@ -41,8 +41,7 @@ def read_dispatch(
     if source.kind:
         outputs, labels = _from_document(source.document(), source.origin, names)
     else:
-        listed = _LIST.fullmatch(source.text)
-        grid = source.grid(_has_outputs, listed[1] if listed else None)
+        grid = source.grid(_has_outputs, _without_brackets(source.text))
         outputs, labels = _from_grid(grid, names)
     if len(outputs) != len(names):
         raise InputError(
@@ -78,6 +77,15 @@ def _result_names(result: dict[str, Any]) -> list[str]:
         return []
 
 
+def _without_brackets(text: str) -> str:
+    """A vector as MATLAB or NumPy prints it, on one line; other text as it is."""
+    listed = _LIST.fullmatch(text)
+    if not listed:
+        return text
+    line = " ".join(listed[1].split())
+    return line if "," in line else line.replace(";", " ")
+
+
 def _is_output(text: str) -> bool:
     header = parse_header(text)
     return bool(_OUTPUT.fullmatch(header.stem or header.measure))
@@ -93,27 +101,38 @@ def _from_grid(grid: Grid, names: list[str]) -> tuple[list[float], list[str]]:
         grid = grid.turn(across)
     header, rows = _header_and_rows(grid, known)
     width = max(len(row.cells) for row in rows)
-    for row in rows:
-        if grid.separator and not grid.turned and any(row.cells[len(rows[0].cells) :]):
-            raise InputError(
-                f"{grid.origin}, row {row.number}: it has more cells than row {rows[0].number}. A "
-                "dispatch is one column or one row of outputs."
-            )
+    _check_widths(grid, header if any(map(_is_output, header.cells)) else rows[0], rows)
     filled = [i for i in range(width) if any(row.cell(i) for row in rows)]
     output = _output_column(grid, header, rows, filled, known)
     title = header.cell(output)
     if _is_output(title) or parse_header(title).measure in ("kw", "gw", "pu", "p.u.", "%"):
         _check_measure(title, grid.place(header, output))
-    style = grid.notation(row.cell(i) for i in (output, *filled) for row in rows)
+    columns = {i: [row.cell(i) for row in rows] for i in (output, *filled)}
+    labels = _labels([cells for i, cells in columns.items() if i != output], known)
+    style = grid.notation(
+        cell for cells in columns.values() if cells is not labels for cell in cells
+    )
     outputs = [grid.number(row, output, style, title) for row in rows]
-    columns = [[row.cell(i) for row in rows] for i in filled if i != output]
-    labels = _labels(columns, known)
     for row, label in zip(rows, labels, strict=False):
         if parse_header(label).measure in ("kw", "gw", "pu", "p.u."):
             _check_measure(label, f"{grid.origin}, {grid.row_name(row)}")
     if len(filled) > 2:
         note(f"{grid.origin}: the outputs are read from {title or grid.column_name(output)!r}.")
     return outputs, labels
+
+
+def _check_widths(grid: Grid, model: Row, rows: list[Row]) -> None:
+    """An extra cell may be the decimals of an output, cut off at their comma."""
+    if not grid.separator or grid.turned:
+        return
+    if len(model.cells) == 1 or grid.separator == SPACES:  # a title, or a header without a corner
+        model = rows[0]
+    for row in rows:
+        if any(row.cells[len(model.cells) :]):
+            raise InputError(
+                f"{grid.origin}, row {row.number}: it has more cells than row {model.number}. A "
+                "dispatch is one column or one row of outputs."
+            )
 
 
 def _check_measure(title: str, place: str) -> None:
@@ -131,7 +150,9 @@ def _rows_across(grid: Grid, known: set[str], size: int) -> list[Row]:
     count = sum(map(is_number, last.cells))
     named = size > 1 and known <= {bare_name(cell) for cell in above.cells}
     labelled = bare_name(last.cells[0]) in known and not is_number(last.cells[0])
-    if not named and (count < 2 or labelled or len(numeric) == size):
+    top = grid.rows[numeric[0] - 1].cells if numeric[0] else []
+    titled = len(top) == len(last.cells) and sum(map(_is_output, top)) == 1
+    if not named and (count < 2 or labelled or titled or len(numeric) == size):
         return []
     if grid.separator == SPACES and len(above.cells) == len(last.cells) - 1:
         above = Row(above.number, ["", *above.cells])
@@ -150,6 +171,8 @@ def _header_and_rows(grid: Grid, known: set[str]) -> tuple[Row, list[Row]]:
 
     def is_data(row: Row) -> bool:
         numbers = sum(map(is_number, row.cells))
+        if not numbers and any(_is_output(c) and bare_name(c) not in known for c in row.cells):
+            return False
         is_prose = grid.separator == SPACES and len(row.cells) > 2 * numbers + 1
         return any(bare_name(cell) in known for cell in row.cells) or (numbers > 0 and not is_prose)
 
@@ -162,7 +185,7 @@ def _header_and_rows(grid: Grid, known: set[str]) -> tuple[Row, list[Row]]:
     rows = [row for row in grid.rows if not (is_figure(row) and is_data(row))]
     data = [i for i, row in enumerate(rows) if is_data(row)]
     if not data:
-        raise InputError(f"{grid.origin}: found no outputs. A dispatch has a number for each unit.")
+        raise _no_outputs(grid)
     above = rows[: data[0]]
     titled = [row for row in above if any(map(_is_output, row.cells))]
     header = (titled or above or [Row(0, [])])[-1]
@@ -181,6 +204,8 @@ def _output_column(
     titled = [i for i in filled if aligned and _is_output(header.cell(i))]
     if len(titled) == 1:
         return titled[0]
+    if not numeric:
+        raise _no_outputs(grid)
     if len(numeric) > 1:
         numeric = [i for i in numeric if not _are_labels([row.cell(i) for row in rows], known)]
     if len(numeric) != 1:
@@ -198,10 +223,19 @@ def _output_column(
     return numeric[0]
 
 
+def _no_outputs(grid: Grid) -> InputError:
+    return InputError(f"{grid.origin}: found no outputs. A dispatch has a number for each unit.")
+
+
 def _are_labels(cells: list[str], known: set[str]) -> bool:
     """Whether a column of numbers holds the units' names, or counts them."""
     given = {bare_name(cell) for cell in cells}
-    return given in (known, *({str(i + start) for i in range(len(cells))} for start in (0, 1)))
+    numbers = {str(number) for number in unit_numbers(list(known))}
+    return given in (
+        known,
+        numbers,
+        *({str(i + start) for i in range(len(cells))} for start in (0, 1)),
+    )
 
 
 def _labels(columns: list[list[str]], known: set[str]) -> list[str]:

@@ -151,6 +151,8 @@ def _toml_position(text: str, message: str) -> int:
 def _hint(text: str, position: int, kind: str) -> str:
     """The likely cause of a syntax error at `position`, as a sentence with a leading space."""
     before, after = text[max(0, position - 200) : position], text[position : position + 200]
+    if "\u00a0" in after[:2]:
+        return " Replace the no-break space with a plain one."
     if re.match("[−–‑]", after):
         return " Write the minus sign as a plain -."
     if re.match("[“”„‘’]" if kind == "TOML" else "[“”„‘’']", after):

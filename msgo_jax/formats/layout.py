@@ -16,9 +16,10 @@ MAX_TITLE_ROWS = 200
 
 SUMMARY = re.compile(
     r"(?:grand |sub-?)?totals?(?: capacity| system| output| power| generation)?|sum|summe|gesamt"
-    r"|totale|totaal|suma|soma|average|mean|итого|всего|合计|合計|总计|[σ∑]"
+    r"|totale|totaal|suma|average|mean|итого|всего|合计|合計|总计|[σ∑]"
 )
 _REMARK = re.compile(r"[#%*†]|(?:notes?|sources?|table)\b|\S+ \S+ \S+ \S", re.IGNORECASE)
+_FACTOR = re.compile(r"[×*] ?10\b|\b10 ?(?:\^|⁻)|[x×] ?10[-−]\d")
 _OTHER_POWER = re.compile(r"\b(?:kW|GW|p\.u|pu|per.unit)\b", re.IGNORECASE)
 
 
@@ -41,7 +42,8 @@ def has_header(grid: Grid) -> bool:
 def find_layout(grid: Grid, is_named: Callable[[str], bool]) -> Layout | None:
     """The table under the best header, if any. `is_named` tells headers that `--columns` names."""
     if grid.separator == SPACES:
-        grid = replace(grid, rows=[Row(row.number, _rejoined(row.cells)) for row in grid.rows])
+        top = [Row(row.number, _rejoined(row.cells)) for row in grid.rows[:MAX_TITLE_ROWS]]
+        grid = replace(grid, rows=top + grid.rows[MAX_TITLE_ROWS:])
     *across, down = (_score(labels, is_named) for labels in _candidates(grid))
     if max(*across, down) < (False, 2):
         return None
@@ -50,13 +52,23 @@ def find_layout(grid: Grid, is_named: Callable[[str], bool]) -> Layout | None:
         at = 0
     else:
         at = across.index(max(across))
+        if at + 1 < len(across) and across[at + 1][1] > 1 and not _has_numbers(grid.rows[at + 1]):
+            at += 1  # the lower half of a header of two rows
     header, rows = grid.rows[at], grid.rows[at + 1 :]
     above = grid.rows[at - 1] if at else Row(0, [])
     headers = _merged(above, header)
     if rows and _holds_measures(rows[0], headers):
         headers = _with_measures(grid, headers, rows.pop(0))
-    _warn_of_titles(grid, grid.rows[:at])
-    rows = [row for row in rows if row.cells != header.cells]  # repeated after a page break
+    _check_titles(grid, grid.rows[:at])
+    repeated = [row.cells for row in grid.rows[at : len(grid.rows) - len(rows)]]
+    rows = [row for row in rows if row.cells not in repeated]  # as after a page break
+    if (
+        grid.separator == SPACES
+        and rows
+        and headers[0] in "#%"
+        and len(rows[0].cells) < len(headers)
+    ):
+        headers = headers[1:]
     return _layout(grid, headers, above.cells, rows)
 
 
@@ -64,8 +76,14 @@ def headerless_layout(grid: Grid, width: int) -> Layout:
     """The table that starts at the first row with several numbers, and has `width` columns."""
     counts = (sum(map(is_number, row.cells)) for row in grid.rows)
     start = next((i for i, count in enumerate(counts) if count > 1), len(grid.rows))
-    _warn_of_titles(grid, grid.rows[:start])
+    _check_titles(grid, grid.rows[:start])
     return _layout(grid, [""] * width, [], grid.rows[start:])
+
+
+def check_units(rows: int, origin: str) -> None:
+    """Refuse a table with more rows than the most units, and their titles, can fill."""
+    if rows > MAX_UNITS + MAX_TITLE_ROWS:
+        raise InputError(f"{origin}: the table has over {MAX_UNITS:,} units, which is the limit.")
 
 
 def is_summary(label: str) -> bool:
@@ -77,6 +95,10 @@ def _candidates(grid: Grid) -> list[list[str]]:
     """Each row that could be the header, and last the first column."""
     rows = grid.rows[:MAX_TITLE_ROWS]
     return [*(row.cells[:MAX_COLUMNS] for row in rows), [_label(row) for row in rows]]
+
+
+def _has_numbers(row: Row) -> bool:
+    return any(map(is_number, row.cells))
 
 
 def _label(row: Row) -> str:
@@ -114,10 +136,11 @@ def _is_one_header(words: list[str], size: int) -> bool:
 def _turned(grid: Grid, is_named: Callable[[str], bool]) -> Grid:
     """A table with a column for each unit, turned. The row above its first header has names."""
     labels = [parse_header(_label(row)) for row in grid.rows[:MAX_TITLE_ROWS]]
-    start = next(i for i, label in enumerate(labels) if label.known or is_named(label.text))
+    known = [i for i, label in enumerate(labels) if label.known or is_named(label.text)]
+    start = next((i for i in known if sum(map(bool, grid.rows[i].cells)) > 1), known[0])
     first = grid.rows[start]
     rows = [row for row in grid.rows[start:] if not _is_remark(grid, row)]
-    if start and all(label.key != "name" for label in labels):
+    if start and all(label.key != "name" for label in labels[start:]):
         names = grid.rows[start - 1]
         corner = first.cells.index(_label(first))
         cells = names.cells
@@ -126,29 +149,35 @@ def _turned(grid: Grid, is_named: Callable[[str], bool]) -> Grid:
         if len(cells) == len(first.cells) and all(cells[corner + 2 :]) and cells[-1]:
             rows.insert(0, Row(names.number, [*cells[:corner], "name", *cells[corner + 1 :]]))
     for row in rows if grid.separator else ():
-        if len(row.cells) != len(first.cells) and any(map(is_number, row.cells)):
+        if len(row.cells) != len(first.cells) and _has_numbers(row):
             raise _wrong_width(grid, row, len(first.cells), f"row {first.number}")
-    _warn_of_titles(grid, grid.rows[:start])
+    _check_titles(grid, [*grid.rows[:start], *(row for row in grid.rows if _is_remark(grid, row))])
     return grid.turn(rows)
 
 
 def _merged(above: Row, header: Row) -> list[str]:
-    """The headers, with blanks filled from a cell that spans two rows."""
+    """The headers, completed from the row above where they span two rows."""
     width = max(len(header.cells), len(above.cells))
-    headers = [
-        header.cell(i) or (above.cell(i) if parse_header(above.cell(i)).key else "")
-        for i in range(min(width, MAX_COLUMNS + 1))
-    ]
+    headers = [_stacked(above.cell(i), header.cell(i)) for i in range(min(width, MAX_COLUMNS + 1))]
     while len(headers) > len(header.cells) and not headers[-1]:
         headers.pop()
     return headers
 
 
+def _stacked(upper: str, lower: str) -> str:
+    if parse_header(lower).known or not parse_header(upper).known:
+        return lower
+    both = f"{upper} {lower}".strip()
+    if parse_header(both).known:  # as "Ramp" over "up", or "Pmin" over "(MW)"
+        return both
+    return with_measure(upper, lower) if "/" in lower else lower
+
+
 def _holds_measures(row: Row, headers: list[str]) -> bool:
-    """Whether `row` gives units of measure: words under the headers of numbers, and no number."""
-    numeric = [i for i, text in enumerate(headers) if parse_header(text).key != "name"]
-    worded = any(not is_blank(row.cell(i)) for i in numeric)
-    return worded and not any(map(is_number, row.cells))
+    """Whether `row` gives units of measure: no number, and more than just a unit's name."""
+    filled = [i for i, cell in enumerate(row.cells[: len(headers)]) if not is_blank(cell)]
+    named = len(filled) == 1 and (filled[0] == 0 or parse_header(headers[filled[0]]).key == "name")
+    return not named and not _has_numbers(row)
 
 
 def _with_measures(grid: Grid, headers: list[str], row: Row) -> list[str]:
@@ -163,21 +192,24 @@ def _with_measures(grid: Grid, headers: list[str], row: Row) -> list[str]:
 def _is_remark(grid: Grid, row: Row) -> bool:
     filled = [cell for cell in row.cells if cell]
     numbers = sum(map(is_number, filled))
+    if len(filled) > 1 and parse_header(filled[0]).known:
+        return False
     if grid.separator == SPACES:
         return 3 * numbers < len(filled) and numbers < 3 and bool(_REMARK.match(" ".join(filled)))
-    return numbers == 0 and bool(_REMARK.match(filled[0]))
+    has_values = any(cell.lstrip("[(")[:1].isdigit() for cell in filled[1:])
+    return numbers == 0 and not has_values and bool(_REMARK.match(filled[0]))
 
 
 def _layout(grid: Grid, headers: list[str], groups: list[str], rows: list[Row]) -> Layout:
     if len(headers) > MAX_COLUMNS:
         raise InputError(f"{grid.origin}: the table has over {MAX_COLUMNS:,} columns, the limit.")
-    if len(rows) > MAX_UNITS + MAX_TITLE_ROWS:
-        raise InputError(f"{grid.origin}: the table has over {MAX_UNITS:,} units, the limit.")
+    check_units(len(rows), grid.origin)
     units: list[Row] = []
     skipped: list[Row] = []
     for row in rows:
         label = next((cell for cell in row.cells if cell and not is_number(cell)), "")
         (skipped if is_summary(label) or _is_remark(grid, row) else units).append(row)
+    _check_titles(grid, [row for row in skipped if _is_remark(grid, row)])
     if not units:
         raise InputError(f"{grid.origin}: the table has no units under its header.")
     if grid.separator == SPACES and not grid.turned:
@@ -220,9 +252,15 @@ def _wrong_width(grid: Grid, row: Row, width: int, model: str) -> InputError:
     )
 
 
-def _warn_of_titles(grid: Grid, titles: list[Row]) -> None:
+def _check_titles(grid: Grid, titles: list[Row]) -> None:
+    """Titles and footnotes are not read, so they must not change what the numbers mean."""
     for row in titles:
         place = f"{grid.origin}, {grid.row_name(row)}"
+        if _FACTOR.search(" ".join(row.cells)):
+            raise InputError(
+                f"{place}: it seems to scale some values by a power of ten. Multiply them out, and "
+                "remove the factor."
+            )
         if found := _OTHER_POWER.search(" ".join(row.cells)):
             warn(f"{place} mentions {found[0]!r}, but the table is read in MW.")
         if sum(map(is_number, row.cells)) > 2 and grid.separator != SPACES:

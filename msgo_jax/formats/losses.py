@@ -1,6 +1,7 @@
 """Loss coefficients in a file of their own: B, and optionally B0 and B00."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from numbers import Real
 from typing import Any, NamedTuple
@@ -17,12 +18,13 @@ from msgo_jax.formats.text import counted
 from msgo_jax.model.system import LossCoefficients
 
 _SECTION = re.compile(r"b_?(?:(?P<B00>[0o]{2})|(?P<B0>[0o]i?|i[0o])|(?P<B>ij)?)(?: ?[:=(\[].*)?")
-_ASSIGNMENT = re.compile(r"^[ \t]*(B\w{0,3})[ \t]*=", re.IGNORECASE | re.MULTILINE)
+_ASSIGNMENT = re.compile(r"(B\w{0,3}) ?[:= ] ?([-−+\d.].*)", re.IGNORECASE)
 _SCALED = re.compile(
     r"[×x*] ?10\b|10 ?(?:\^|[-⁻])|\de-\d+ ?\.?\*|[*/] ?\d|\d ?\.?\*|\(1e-?\d|[×x] ?1e",
     re.IGNORECASE,
 )
-_PER_UNIT = re.compile(r"\b(?:p\.u|pu|per.unit|MVA)\b", re.IGNORECASE)
+_REMARK = re.compile(r"[#%](?!\S+[!?]$)|(?:notes?|sources?|table)\b", re.IGNORECASE)
+_PER_UNIT = re.compile(r"\b(?:p\.u|pu|per.unit|(?:base_?)?MVA|base)\b", re.IGNORECASE)
 
 
 class _Line(NamedTuple):
@@ -43,15 +45,15 @@ def read_losses(source: Source, names: Sequence[str], per_unit: bool) -> Any:
     sections = _sections(grid, lines, len(names))
     style = grid.notation(line.row.cell(i) for line in lines for i in line.columns)
     values = {key: _values(grid, part, style) for key, part in sections.items()}
-    labels = [line.label for line in sections.get("B", ())]
-    down = unit_order(labels, names, grid.origin) if any(labels) else None
-    across = unit_order(heading, names, grid.origin) if heading else down
-    in_order = list(range(len(names)))
+    size = len(names)
+    _check_sizes(grid, sections, size)
+    down = _order(sections.get("B", []), names, grid.origin)
+    across = unit_order(heading, names, grid.origin) if heading else down or list(range(size))
     losses: dict[str, Any] = {}
     if "B" in values:
-        losses["B"] = values["B"][np.ix_(down or across or in_order, across or in_order)].tolist()
+        losses["B"] = values["B"].reshape(size, size)[np.ix_(down or across, across)].tolist()
     if "B0" in values:
-        losses["B0"] = values["B0"].ravel()[across or in_order].tolist()
+        losses["B0"] = values["B0"][_order(sections["B0"], names, grid.origin) or across].tolist()
     if "B00" in values:
         losses["B00"] = values["B00"].item()
     note(f"{grid.origin}: read {', '.join(losses)}{', per unit' if per_unit else ''}.")
@@ -89,12 +91,11 @@ def _is_matrix(grid: Grid) -> bool:
 
 
 def _without_brackets(text: str) -> str:
-    """MATLAB's `B = [1 2; 3 4];` as plain rows, each line of the file kept on its row."""
-    text = _ASSIGNMENT.sub(r"\1 ", text)
-    if not re.search(r"\[\s*[-−\d.]", text):
+    """MATLAB's `B = [1 2; 3 4];` as plain rows; other text as it is."""
+    if not re.search(r"\[\s*+[-−\d.][-+\d.eE]*+[\s,;\]]", text):
         return text
     rows = re.sub(r";(?=[ \t]*[-−\d.])|\][ \t]*,[ \t]*\[", "\n", text)
-    return re.sub(r"[\[\];]|,(?=\s|$)|,(?=[-\d]*\.)", " ", rows)
+    return re.sub(r"[\[\];,=]", " ", rows)
 
 
 def _section(label: str, names: set[str]) -> str | None:
@@ -108,21 +109,26 @@ def _lines(grid: Grid, names: Sequence[str], per_unit: bool) -> tuple[list[_Line
     lines: list[_Line] = []
     heading: list[str] = []
     section = None
-    for row in grid.rows:
+    for row in map(_with_label_apart, grid.rows):
         filled = [i for i, cell in enumerate(row.cells) if cell]
         words = [row.cells[i] for i in filled]
-        start = next((i for i in filled if is_number(row.cells[i])), None)
-        is_text = start is None or 2 * sum(map(is_number, words)) < len(words)
+        is_remark = bool(_REMARK.match(words[0])) and bare_name(words[0]) not in known
+        is_text = is_remark or 2 * sum(map(is_number, words)) < len(words)
         _check_remark(grid, row, words if is_text else words[:1], per_unit)
         section = _section(words[0], known) or section
         if not lines and _is_heading(words, size, known, is_text):
             heading = words[-size:]
-        elif start is not None and (not is_text or (lines and len(words) >= size)):
-            labelled = not is_number(words[0]) or len(words) == size + 1
-            first = filled[labelled] if len(words) > 1 else start
-            label = words[0] if labelled and not _section(words[0], known) else ""
-            _check_label(grid, row, label, known, size)
-            lines.append(_Line(row, section, label, range(first, filled[-1] + 1)))
+        elif not is_text:
+            label = _label(words, known, size)
+            columns = range(filled[label is not None], filled[-1] + 1)
+            lines.append(_Line(row, section, label or "", columns))
+        elif lines and not is_remark and _has_digits(words, known):
+            raise InputError(
+                f"{grid.origin}, row {row.number}: {' '.join(words)[:60]!r} is not a row of plain "
+                "numbers. Mend it, or start it with # to make it a remark."
+            )
+    if section and section not in {line.section for line in lines}:
+        raise InputError(f"{grid.origin}: no number follows the label {section}.")
     if not lines:
         raise InputError(f"{grid.origin}: found no loss coefficients.")
     return lines, heading
@@ -139,11 +145,28 @@ def _is_heading(words: list[str], size: int, known: set[str], is_text: bool) -> 
     return is_text and all(word[-1:].isdigit() or word in known for word in last)
 
 
-def _check_label(grid: Grid, row: Row, label: str, known: set[str], size: int) -> None:
-    """A first column of numbers is a label only if it numbers the units."""
-    numbers_a_unit = label.isdigit() and len(label) < 7 and int(label) <= size
-    if is_number(label) and not numbers_a_unit and bare_name(label) not in known:
-        raise _wrong_size(grid, row, size + 1, size)
+def _with_label_apart(row: Row) -> Row:
+    """A row that starts with "B00 = 0.5", with the label in a cell of its own."""
+    cells = [cell for cell in row.cells if cell != "="] or row.cells
+    found = _ASSIGNMENT.fullmatch(cells[0])
+    return Row(row.number, [*found.groups(), *cells[1:]] if found else cells)
+
+
+def _label(words: list[str], known: set[str], size: int) -> str | None:
+    """The unit that a row's first cell names: blank for a label such as B0, None for a number."""
+    first = words[0]
+    if _section(first, known):
+        return ""
+    if is_number(first):
+        numbers_a_unit = first in map(str, range(size + 1)) or bare_name(first) in known
+        return first if len(words) == size + 1 and numbers_a_unit else None
+    return first if len(words) != size or bare_name(first) in known else None
+
+
+def _has_digits(words: list[str], known: set[str]) -> bool:
+    """Whether a row that is not read has digits, other than in labels."""
+    rest = [word for word in words if not _section(word, known) and bare_name(word) not in known]
+    return any(char.isdigit() for char in "".join(rest))
 
 
 def _check_remark(grid: Grid, row: Row, words: list[str], per_unit: bool) -> None:
@@ -167,37 +190,50 @@ def _sections(grid: Grid, lines: list[_Line], size: int) -> dict[str, list[_Line
     for line in lines:
         key = line.section or "B"
         if key == "B" and len(sections.get("B", ())) == size:
-            is_last = len(line.columns) == 1 and line is lines[-1]
-            key = "B00" if is_last and _entries(sections.get("B0", [])) in (0, size) else "B0"
-            if size == 1 and "B0" not in sections:
-                key = "B0"
-        elif key == "B0" and _entries(sections.get("B0", [])) == size and line is lines[-1]:
-            key = "B00"
+            key = "B0"
+        if key == "B0" and line is lines[-1] and len(line.columns) == 1:
+            linear = _entries(sections.get("B0", []))
+            key = (
+                "B00"
+                if linear == size or (not linear and size > 1 and line.section != key)
+                else key
+            )
+        if key != "B" and line.label and (key != line.section or key == "B00"):
+            raise InputError(
+                f"{grid.origin}, row {line.row.number}: {line.label[:60]!r} follows the "
+                f"{counted(size, 'row')} of B that {counted(size, 'unit')} need. Call it B0 or "
+                "B00, or remove it."
+            )
         sections.setdefault(key, []).append(line)
+    return sections
+
+
+def _check_sizes(grid: Grid, sections: dict[str, list[_Line]], size: int) -> None:
+    need = f"{counted(size, 'unit')} need a B of {size} x {size}"
+    labels = Counter(line.label for line in sections.get("B", ()) if is_number(line.label))
     for line in sections.get("B", ()):
-        if len(line.columns) != size:
-            raise _wrong_size(grid, line.row, len(line.columns), size)
+        count = len(line.columns) + (labels[line.label] > 1)  # a repeated number is no label
+        if count != size:
+            place = f"{grid.origin}, row {line.row.number}"
+            raise InputError(f"{place}: it has {counted(count, 'number')}, but {need}.")
     for key, needed in (("B", size * size), ("B0", size), ("B00", 1)):
-        part = sections.get(key)
-        if part and (_entries(part) != needed or len({len(line.columns) for line in part}) > 1):
+        if (part := sections.get(key)) and _entries(part) != needed:
             raise InputError(
                 f"{grid.origin}, row {part[0].row.number}: {key} has {counted(len(part), 'row')} "
-                f"with {counted(_entries(part), 'number')}, but {counted(size, 'unit')} need a B "
-                f"of {size} x {size}, and after it at most a B0 of {size} and one B00."
+                f"with {counted(_entries(part), 'number')}, but {need}, and after it at most a B0 "
+                f"of {size} and one B00."
             )
-    return sections
 
 
 def _entries(lines: list[_Line]) -> int:
     return sum(len(line.columns) for line in lines)
 
 
-def _wrong_size(grid: Grid, row: Row, count: int, size: int) -> InputError:
-    return InputError(
-        f"{grid.origin}, row {row.number}: it has {counted(count, 'number')}, but "
-        f"{counted(size, 'unit')} need a B of {size} x {size}."
-    )
-
-
 def _values(grid: Grid, lines: list[_Line], style: Notation) -> np.ndarray:
-    return np.array([[grid.number(line.row, i, style) for i in line.columns] for line in lines])
+    return np.array([grid.number(line.row, i, style) for line in lines for i in line.columns])
+
+
+def _order(lines: list[_Line], names: Sequence[str], origin: str) -> list[int] | None:
+    """The order of the units, if there is a labelled line for each."""
+    labels = [line.label for line in lines]
+    return unit_order(labels, names, origin) if any(labels) and len(labels) == len(names) else None

@@ -20,13 +20,13 @@ def unit_order(labels: Sequence[str], names: Sequence[str], origin: str) -> list
     in_order = list(range(len(names)))
     if given == wanted or not any(given):
         return in_order
-    numbers = _numbers(given)
+    numbers = unit_numbers(given)
     for left, right in ((list(labels), list(names)), (given, wanted)):
         if (order := _matching(left, right)) is not None:
             return _noted(order, origin)
     _refuse_misplaced(labels, given, wanted, origin, by_number=bool(numbers))
     counted = [[number + start for number in in_order] for start in (1, 0)]
-    for reference in (_numbers(wanted), *counted):
+    for reference in (unit_numbers(wanted), *counted):
         if numbers and (order := _matching(numbers, reference)) is not None:
             return _noted(order, origin)
     stranger = next(i for i in in_order if given[i] != wanted[i])
@@ -37,7 +37,7 @@ def unit_order(labels: Sequence[str], names: Sequence[str], origin: str) -> list
     return in_order
 
 
-def _numbers(names: list[str]) -> list[int]:
+def unit_numbers(names: list[str]) -> list[int]:
     """The numbers in names such as P1, G2 and Unit 3; none unless all names are of that kind."""
     found = [_NUMBERED.fullmatch(name) for name in names]
     return [int(match[1]) for match in found if match] if all(found) else []

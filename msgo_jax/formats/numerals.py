@@ -27,7 +27,7 @@ _TIMES_TEN = re.compile(
 _FORMS = {
     decimal: re.compile(
         rf"([-+]?) ?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}(?:(?:[{group}]\d{{3}})+|(?: \d{{3}})+))"
-        rf"(?:[{mark}](\d*))?([eEdD][-+]?\d+)?",
+        rf"(?:[{mark}](\d*))?(?<!,)([eEdD][-+]?\d+)?",
         re.ASCII,
     )
     for decimal, mark, group in (("point", ".", ","), ("comma", ",", "."))
@@ -108,6 +108,17 @@ class Notation(NamedTuple):
             f"{text!r} is not a number with a decimal {self.decimal}, {self.reason}. Write all "
             "numbers in one way."
         )
+
+
+def misplaced_group(cells: list[str], style: Notation) -> int | None:
+    """Where a column has a cell such as "7.920" that fits the others only as a decimal fraction."""
+    both = [readings(text) for text in cells]
+    largest = max((abs(a or b or 0) for a, b in both if a == b or None in (a, b)), default=0)
+    for index, (point, comma) in enumerate(both):
+        value, other = (comma, point) if style.decimal == "comma" else (point, comma)
+        if value and other and 0 < 30 * max(largest, abs(other)) < abs(value) and largest:
+            return index
+    return None
 
 
 def notation(cells: Iterable[str], decimal: str | None, separator: str) -> Notation:

@@ -38,7 +38,7 @@ _HEIGHT = re.compile(r"(?:at )?[\d.]* ?m?|-|avg|mean|average")
 _SPEED = re.compile(
     r"speed|spd|veloc|geschw|vitesse|^(?:wind|ws|ff|v|sknt)(?:\d+m?)?(?:avg|mean)?$"
 )
-_OTHER = re.compile(r"dir|gust|std|dev|max|min(?!ute)|temp|press|humid|power|date|time|year|hour$")
+_OTHER = re.compile(r"dir|gu?st|std|dev|max|min(?!ute)|temp|press|humid|power|date|time|year|hour$")
 _SENTINEL = re.compile(r"-?9{2,}(?:[.,]9*0*)?")
 _GAP = re.compile(r"nan|missing|m|mm|\?|\*+|/+", re.IGNORECASE)
 
@@ -135,7 +135,7 @@ def _split(grid: Grid) -> tuple[Grid, list[str], str]:
             f"{grid.origin}, row {data[0].number}: it has more cells than the header. Put numbers "
             "that have a comma in quotes."
         )
-    titles = " ".join(cell for row in rows[:start] for cell in row.cells)
+    titles = " ".join(cell for row in rows[: start - len(lines)] for cell in row.cells)
     return replace(grid, rows=data), headers, titles
 
 
@@ -162,6 +162,8 @@ def _first_measurement(grid: Grid, rows: list[Row]) -> int:
         numbers = sum(map(is_number, row.cells))
         wordy = sum(not is_number(word) for word in words)
         is_prose = grid.separator == SPACES and wordy > numbers
+        if len(row.cells) > 1 and all(map(is_blank, row.cells)):
+            return True
         return is_prose or (wordy > 0 and not numbers and not row.cells[0][:1].isdigit())
 
     named = [i for i, row in enumerate(rows) if is_text(row) and any(map(_names_speed, row.cells))]

@@ -28,6 +28,7 @@ _GREEK_PAIRS = tuple(
 # not zero is rarely under 0.2% of the whole. A reading 5 times past either is ruled out.
 _QUADRATIC_RATIO, _CONSTANT_SHARE, _RULED_OUT = 10, 0.002, 5
 _LARGEST_EXPONENT = 20
+_LARGEST_FREQUENCY = 1  # rad/MW
 
 
 @dataclass
@@ -161,7 +162,10 @@ class Symbols:
         if is_rate[0] != is_rate[1]:
             return _assign(group, options[is_rate[0]], "from the headers")
         amplitude, rate = np.abs(self.values(first)), np.abs(self.values(second))
-        doubtful = rate * self.p_max > _LARGEST_EXPONENT if emission else rate > amplitude
+        if emission:
+            doubtful = rate * self.p_max > _LARGEST_EXPONENT
+        else:
+            doubtful = (rate > _LARGEST_FREQUENCY) | ((rate > amplitude) & (amplitude > 0))
         if doubtful.any():
             self._ask(group, options, f"{second.header.text} is large for a rate per MW")
         _assign(group, keys, "as is usual")

@@ -1,17 +1,20 @@
 """A table of generating units as a system file."""
 
+import math
+import re
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
-from msgo_jax.errors import InputError, note
+from msgo_jax.errors import InputError, figure, note, warn
 from msgo_jax.formats.columns import check_columns, name_columns, parse_choices
-from msgo_jax.formats.grid import Grid, Row
+from msgo_jax.formats.grid import SPACES, Grid, Row
 from msgo_jax.formats.headers import IGNORE, parse_header
-from msgo_jax.formats.layout import Layout, find_layout, has_header, headerless_layout
-from msgo_jax.formats.numerals import Notation, is_blank
+from msgo_jax.formats.layout import Layout, check_units, find_layout, has_header, headerless_layout
+from msgo_jax.formats.numerals import Notation, is_blank, misplaced_group, readings
 from msgo_jax.formats.sources import Source
 from msgo_jax.formats.symbols import Column, Symbols
 from msgo_jax.formats.text import MAX_TABLE_BYTES, check_size, counted
@@ -19,22 +22,28 @@ from msgo_jax.formats.units import (
     WORDED,
     Entry,
     UnitReader,
+    check_comments,
     check_terms,
     is_unlabelled_total,
     join_fuels,
     warn_of_doubts,
 )
+from msgo_jax.model.system import MAX_UNITS
 
 
 def table_document(source: Source, columns: Any) -> tuple[dict[str, Any], list[str]]:
     """The table as a system file without a demand, and the place of each of its units."""
     choices = parse_choices(columns)
     check_size(len(source.data), MAX_TABLE_BYTES, source.origin)
+    if source.text.count("\n") > MAX_UNITS:  # refuse too many before splitting them all
+        check_units(len(re.findall(r"(\d).*", source.text)), source.origin)
     layout, named = _layout(source.grid(has_header), choices)
     grid = layout.grid
     settled, style = _settle(layout, named)
     reader = UnitReader(grid, [column for column in settled if column.key != IGNORE], style)
     entries = [reader.read(row) for row in layout.rows]
+    check_comments(grid, entries)
+    _check_totals(layout, settled, style, entries)
     skipped = list(layout.skipped)
     if is_unlabelled_total(entries):
         skipped.append(_total_row(grid, entries.pop()))
@@ -42,6 +51,8 @@ def table_document(source: Source, columns: Any) -> tuple[dict[str, Any], list[s
     entries = join_fuels(grid, [entry for entry in entries if entry.unit.pop("in_service", True)])
     if not entries:
         raise InputError(f"{grid.origin}: no unit is in service.")
+    if not any("fuels" in entry.unit for entry in entries):
+        settled = [replace(c, key=IGNORE) if c.key == "fuel" else c for c in settled]
     document = {
         "name": PurePath(source.origin).stem,
         "emission_unit": _emission_unit(grid, settled),
@@ -81,6 +92,8 @@ def _settle(layout: Layout, choices: dict[str, str]) -> tuple[list[Column], Nota
     check_columns(layout, columns)
     numeric = [column.index for column in columns if column.key not in WORDED]
     style = grid.notation(row.cell(index) for row in layout.rows for index in numeric)
+    for index in () if grid.decimal else numeric:
+        _check_grouping(layout, index, style)
 
     def values(column: Column) -> np.ndarray:
         index, label = column.index, column.header.text
@@ -97,6 +110,37 @@ def _settle(layout: Layout, choices: dict[str, str]) -> tuple[list[Column], Nota
     check_columns(layout, columns)
     check_terms(grid.origin, {column.key for column in columns})
     return columns, style
+
+
+def _check_grouping(layout: Layout, index: int, style: Notation) -> None:
+    position = misplaced_group([row.cell(index) for row in layout.rows], style)
+    if position is not None and style.decimal:
+        row = layout.rows[position]
+        raise InputError(
+            f"{layout.grid.place(row, index, layout.headers[index])}: {row.cell(index)!r} reads as "
+            f"{style.value(row.cell(index)):.10g}, far above the rest of its column. Mend it, or "
+            f"confirm it with --decimal={style.decimal}."
+        )
+
+
+def _check_totals(
+    layout: Layout, columns: list[Column], style: Notation, entries: list[Entry]
+) -> None:
+    """A total that is not the sum of the units hints at a lost row, or at a unit called Total."""
+    index = next(column.index for column in columns if column.key == "p_max")
+    capacity = sum(entry.unit.get("p_max", 0) for entry in entries)
+    totals = [row for row in layout.skipped if re.search("(?i)total|sum", " ".join(row.cells))]
+    if len(totals) != 1 or (
+        layout.grid.separator == SPACES and len(totals[0].cells) < len(columns)
+    ):
+        return
+    point, comma = readings(totals[0].cell(index))
+    stated = comma if style.decimal == "comma" else point
+    if stated and not math.isclose(stated, capacity, rel_tol=1e-3):
+        warn(
+            f"{layout.grid.place(totals[0], index)}: this total of {figure(stated)} MW is skipped, "
+            f"but the units add up to {figure(capacity)} MW. Is one missing?"
+        )
 
 
 def _total_row(grid: Grid, entry: Entry) -> Row:

@@ -30,6 +30,7 @@ _BINARY_KINDS = {
     b"MATLAB 7.3 MAT": "a binary MAT-file. In MATPOWER, savecase writes it as a .m file",
 }
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+_FENCED = re.compile(r"\s*+```\w*+(\n.*\n)```\s*+", re.DOTALL)  # a Markdown code block
 
 
 def path_name(path: Any) -> str:
@@ -90,18 +91,35 @@ def decode(data: bytes, origin: str, encoding: str | None = None) -> str:
                 f"{origin}: byte {getattr(error, 'start', 0) + 1:,} is not valid {known}. Save the "
                 "file as UTF-8, or name its encoding with --encoding."
             ) from None
-        text, guessed = data.decode("cp1252", errors="replace"), True
-    if _CONTROL.search(text, 0, MEGABYTE):
-        raise InputError(f"{origin}: the file is binary, not text. Save it as UTF-8 text.")
+        text, guessed = _as_windows_text(data), True
+    if control := _CONTROL.search(text, 0, MEGABYTE):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(
+            f"{origin}: the file is binary, not text: line {line} has the control character "
+            f"{control[0]!r}. Save it as UTF-8 text."
+        )
     if guessed:
         warn(
             f"{origin}: the file is not UTF-8, so it was read as Windows-1252. If names or headers "
             "look wrong, name its encoding, as in --encoding=cp1251."
         )
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    for line_end in ("\r\r\n", "\r\n", "\r"):
+        text = text.replace(line_end, "\n")
+    if fenced := _FENCED.fullmatch(text):
+        text = fenced[1]
     if not text or text.isspace():
         raise InputError(f"{origin}: the file is empty.")
     return text
+
+
+def _as_windows_text(data: bytes) -> str:
+    """`data` as Windows-1252; only its stray bytes, if most of what is not ASCII is UTF-8."""
+    sample = data[:MEGABYTE].decode(errors="replace")
+    if 2 * sample.count("\ufffd") >= len(sample) - len(sample.encode("ascii", errors="ignore")):
+        return data.decode("cp1252", errors="replace")
+    strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    return data.decode(errors="surrogateescape").translate(strays)
 
 
 def _stated_encoding(encoding: Any, marked: str | None, origin: str) -> str:

@@ -1,12 +1,11 @@
 """Turns the rows of a table, whose columns are settled, into the units of a system file."""
 
-import itertools
 import math
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from msgo_jax.errors import InputError, figure, warn
+from msgo_jax.errors import InputError, warn
 from msgo_jax.formats.columns import SWITCH
 from msgo_jax.formats.grid import Grid, Row
 from msgo_jax.formats.headers import IGNORE
@@ -126,6 +125,16 @@ def check_terms(origin: str, keys: set[str | None]) -> None:
                 )
 
 
+def check_comments(grid: Grid, entries: list[Entry]) -> None:
+    """Refuse a unit that looks commented out, unless names such as #1 are the table's habit."""
+    marked = [row for row, _ in entries if row.cells[0].startswith(("#", "%", "//"))]
+    if 0 < len(marked) < len(entries):
+        raise InputError(
+            f"{grid.origin}, {grid.row_name(marked[0])}: the unit looks commented out. Delete it, "
+            "or remove the mark before it."
+        )
+
+
 def is_unlabelled_total(entries: list[Entry]) -> bool:
     """Whether the last row's limits and costs are the sums of those above it."""
     *others, last = (entry.unit for entry in entries)
@@ -152,6 +161,8 @@ def _continues(run: list[Entry], unit: dict[str, Any]) -> bool:
     if name is None or unit.get("name", name) != name:
         return False
     before = run[-1].unit
+    if "fuel" in unit and unit["fuel"] != before.get("fuel"):
+        return True
     return (before["p_min"] < before["p_max"] <= unit["p_min"] <= before["p_max"] + 1) or (
         unit["p_min"] < unit["p_max"] == before["p_min"]
     )
@@ -180,7 +191,7 @@ def _joined(grid: Grid, run: list[Entry]) -> Entry:
 
 
 def warn_of_doubts(grid: Grid, entries: list[Entry]) -> None:
-    """Flag repeated and missing names, missing emission data and zones outside the limits."""
+    """Flag repeated and missing names, and missing emission data."""
     names = Counter(entry.unit.get("name") for entry in entries)
     emitting = any(_TERMS[1][1] in entry.unit for entry in entries)
     doubts: dict[str, str] = {}
@@ -193,9 +204,5 @@ def warn_of_doubts(grid: Grid, entries: list[Entry]) -> None:
             doubts.setdefault("twice", f"{place}: the name repeats. Each is a unit of its own.")
         if emitting and unit.get("kind") != "wind" and _TERMS[1][1] not in unit:
             doubts.setdefault("clean", f"{place} has no emission data, so it emits nothing.")
-        ends = list(itertools.chain(*unit.get("prohibited_zones", ())))
-        if outside := [end for end in ends if not unit["p_min"] <= end <= unit["p_max"]]:
-            message = f"{place}: a zone ends at {figure(outside[0])} MW, outside the limits."
-            doubts.setdefault("zone", message)
     for message in doubts.values():
         warn(message)
