@@ -1,3 +1,66 @@
-"""Economic and emission dispatch with Modified Social Group Optimization, in JAX."""
+"""Economic and emission dispatch with Modified Social Group Optimization, in JAX.
+
+>>> import msgo_jax as mj
+>>> result = mj.solve(mj.load_system("wind40"), objective="cost", runs=50, seed=0)
+
+The names here are the host layer, and `msgo_jax.pure` is the layer for `jit` and `vmap`. They
+load on first use, so that importing the package loads neither JAX nor matplotlib.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from msgo_jax.errors import InputError, InputWarning
+
+if TYPE_CHECKING:
+    from msgo_jax import pure
+    from msgo_jax.api import (
+        compare,
+        evaluate,
+        fit_wind,
+        load_result,
+        load_system,
+        pareto,
+        plot,
+        reproduce,
+        save_result,
+        solve,
+        tune,
+    )
+    from msgo_jax.model.system import System
+    from msgo_jax.studies.metrics import c_metric, hypervolume
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "System",
+    "c_metric",
+    "compare",
+    "evaluate",
+    "fit_wind",
+    "hypervolume",
+    "load_result",
+    "load_system",
+    "pareto",
+    "plot",
+    "pure",
+    "reproduce",
+    "save_result",
+    "solve",
+    "tune",
+]
+_HOMES = {"System": "model.system", "c_metric": "studies.metrics", "hypervolume": "studies.metrics"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name == "pure":
+        return importlib.import_module(f"{__name__}.pure")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -35,7 +35,7 @@ def _on_host(value: Any) -> bool:
     return value is None or isinstance(value, np.ndarray | np.generic | float | int)
 
 
-def horner(terms: list[float], x: Array) -> Array:
+def horner(terms: list, x: Array) -> Array:
     """The polynomial with coefficients `terms`, constant first, unrolled so that it fuses."""
     value = terms[-1]
     for term in terms[-2::-1]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from msgo_jax.data import system_document
 from msgo_jax.model.losses import delivered
-from msgo_jax.model.problem import _losses
+from msgo_jax.model.problem import unchecked_problem
 from msgo_jax.model.validation import validate_system, with_demand
 
 FEATURES = ("valves", "losses", "wind", "ramps", "zones", "fuels")
@@ -108,4 +108,4 @@ def random_system(seed, size, features=FEATURES):
     share = rng.uniform(0.05, 0.95)
     ranges = [unit.allowed[rng.integers(len(unit.allowed))] for unit in system.units]
     power = np.array([low + share * (high - low) for low, high in ranges])
-    return with_demand(system, float(delivered(_losses(system), power)))
+    return with_demand(system, float(delivered(unchecked_problem(system).losses, power)))

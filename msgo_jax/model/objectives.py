@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from msgo_jax.errors import InputError
 from msgo_jax.model.curves import thermal_cost, thermal_emission
 from msgo_jax.model.losses import delivered, transmission_loss
@@ -81,3 +83,15 @@ def wind_expectations(problem: Problem, power: Array) -> tuple[Array, Array, Arr
         expected_shortfall(problem.wind, scheduled),
         expected_surplus(problem.wind, scheduled),
     )
+
+
+def unit_figures(problem: Problem, power: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+    """Each unit's own cost and emission, on the host."""
+    costs = thermal_cost(problem.cost, power)
+    emissions = None if problem.emission is None else thermal_emission(problem.emission, power)
+    if (wind := problem.wind) is not None:
+        scheduled, shortfall, surplus = wind_expectations(problem, power)
+        costs[wind.unit] = wind_cost(wind, scheduled, shortfall, surplus)
+        if emissions is not None:
+            emissions[wind.unit] = wind_emission(wind, shortfall, surplus)
+    return costs, emissions

@@ -29,20 +29,26 @@ class Problem(NamedTuple):
 
 def make_problem(system: System) -> Problem:
     """The arrays of `system`, in NumPy float64. Raises `InputError` if its demand cannot be met."""
+    problem = unchecked_problem(system)
+    segments = problem.segments or Segments(problem.lower[None], problem.upper[None])
+    least, most = bracket_demand(system, segments, problem.losses)
+    return problem._replace(least=least, most=most)
+
+
+def unchecked_problem(system: System) -> Problem:
+    """The arrays of `system` without a look at its demand: enough to price a dispatch."""
     allowed = _padded([unit.allowed for unit in system.units])
     segments = Segments(allowed[..., 0], allowed[..., 1])
-    losses = _losses(system)
-    least, most = bracket_demand(system, segments, losses)
     return Problem(
         demand=np.float64(system.demand),
         lower=segments.lower[0],
         upper=segments.upper[-1],
-        least=least,
-        most=most,
+        least=segments.lower[0],
+        most=segments.upper[-1],
         cost=_cost_curves(system),
         emission=_emission_curves(system) if system.has_emission else None,
         wind=_wind(system),
-        losses=losses,
+        losses=_losses(system),
         segments=segments if len(allowed) > 1 else None,
     )
 

@@ -70,10 +70,11 @@ def _explain(error: Any, document: Any, origin: str, places: Sequence[str] | Non
         path = path[3:]
         if path[:1] == ["fuels"] and len(path) > 1:
             origin, model, path = f"{origin}, fuel {path[1] + 1}", Fuel, path[2:]
-    return f"{origin}: {_cause(error, path, model)}"
+    return f"{origin}: {describe_error(error, path, model)}"
 
 
-def _cause(error: Any, path: list[Any], model: type[BaseModel]) -> str:
+def describe_error(error: Any, path: list[Any], model: type[BaseModel]) -> str:
+    """One of pydantic's errors about the key at `path` of `model`, as a sentence."""
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in path)[1:]
     value, kind = reprlib.repr(error["input"]), error["type"]
     if kind == "value_error":
@@ -96,7 +97,7 @@ def _cause(error: Any, path: list[Any], model: type[BaseModel]) -> str:
     for bound, wording in _BOUNDS.items():
         if bound in error.get("ctx", {}):
             return f"{key} must be {wording} {figure(error['ctx'][bound])}, not {value}."
-    needed = _NEEDED.get(kind)
+    needed = error["ctx"]["expected"] if kind == "literal_error" else _NEEDED.get(kind)
     return f"{key} must be {needed}, not {value}." if needed else f"{key}: {error['msg']}."
 
 
@@ -104,6 +105,9 @@ _BOUNDS = {"gt": "above", "ge": "at least", "le": "at most"}
 _NEEDED = {
     "finite_number": "a finite number",
     "float_type": "a number",
+    "int_type": "a whole number",
+    "bool_type": "true or false",
+    "bool_parsing": "true or false",
     "string_type": "text",
     "tuple_type": "a list",
     "model_type": "an object",

@@ -1,0 +1,249 @@
+"""The host layer: validate, run the batch in float64, check the answer, return a frozen result.
+
+Keyword arguments are named like the flags of the command of the same name, and `None` means the
+default. The functions that search share these:
+
+    out: A folder for checkpoints on the way, and for the result, tables and plots at the end.
+    overwrite: Replace a different result in `out`.
+    plot_format: "png", "pdf" or "svg".
+    progress: Show progress bars. The default is on a terminal and in a notebook.
+    distributed: Share the runs among the processes of `jax.distributed`.
+"""
+
+import inspect
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from numpy.typing import ArrayLike
+
+from msgo_jax import conduct
+from msgo_jax.conduct import Folder
+from msgo_jax.data.cases import CASES
+from msgo_jax.errors import InputError, suggestion
+from msgo_jax.formats import load_system, read_dispatch, read_speeds
+from msgo_jax.formats.results import load_result
+from msgo_jax.model.system import System
+from msgo_jax.model.validation import with_demand
+from msgo_jax.report.summaries import render
+from msgo_jax.studies import results
+from msgo_jax.studies import settings as options
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from msgo_jax.search.base import Algorithm
+
+SystemLike = System | str | os.PathLike[str] | Mapping[str, Any]
+F = TypeVar("F", bound=Callable[..., Any])
+
+results.Result._render = render
+
+
+def _with_settings(kind: type[options.Settings]) -> Callable[[F], F]:
+    """List the settings of `kind` in a function's docstring."""
+
+    def document(function: F) -> F:
+        lines = [f"    {k}={f.default!r}: {f.description}" for k, f in kind.model_fields.items()]
+        function.__doc__ = "\n".join([inspect.getdoc(function) or "", "", "Settings:", *lines])
+        return function
+
+    return document
+
+
+@_with_settings(options.SolveSettings)
+def solve(
+    system: SystemLike | None = None,
+    *,
+    algorithm: "str | Algorithm | None" = None,
+    demand: float | None = None,
+    out: Folder | None = None,
+    overwrite: bool = False,
+    plot_format: str = "png",
+    progress: bool | None = None,
+    distributed: bool = False,
+    **settings: Any,
+) -> results.Solution:
+    """The best dispatch for one objective: many runs of a search, then refinement and a proof.
+
+    >>> result = solve("wind40", objective="cost", runs=50, seed=0)
+    >>> result.best.cost, result.certificate.status, result.search.mean
+    """
+    from msgo_jax.studies.searching import find_algorithm
+    from msgo_jax.studies.solve import solve as study
+
+    found = find_algorithm("msgo" if algorithm is None else algorithm)
+    chosen = options.resolve(options.SolveSettings, settings | {"algorithm": found.name})
+    stated = _system(system, chosen.case, demand)
+    how = out, overwrite, plot_format, progress, distributed
+    return conduct.conduct("solve", stated, chosen, lambda r: study(stated, chosen, r, found), *how)
+
+
+@_with_settings(options.ParetoSettings)
+def pareto(
+    system: SystemLike | None = None,
+    *,
+    algorithm: "str | Algorithm | None" = None,
+    demand: float | None = None,
+    out: Folder | None = None,
+    overwrite: bool = False,
+    plot_format: str = "png",
+    progress: bool | None = None,
+    distributed: bool = False,
+    **settings: Any,
+) -> results.Front:
+    """The front of cost against emission, and its best compromise.
+
+    >>> pareto("loss10", weights=[0, 0.25, 0.5, 0.75, 1]).compromise.cost
+    """
+    from msgo_jax.studies.pareto import pareto as study
+    from msgo_jax.studies.searching import find_algorithm
+
+    found = find_algorithm("msgo" if algorithm is None else algorithm)
+    chosen = options.resolve(options.ParetoSettings, settings | {"algorithm": found.name})
+    stated = _system(system, chosen.case, demand)
+    how = out, overwrite, plot_format, progress, distributed
+    return conduct.conduct(
+        "pareto", stated, chosen, lambda r: study(stated, chosen, r, found), *how
+    )
+
+
+@_with_settings(options.CompareSettings)
+def compare(
+    system: SystemLike | None = None,
+    *,
+    algorithms: "Sequence[str | Algorithm] | None" = None,
+    demand: float | None = None,
+    out: Folder | None = None,
+    overwrite: bool = False,
+    plot_format: str = "png",
+    progress: bool | None = None,
+    distributed: bool = False,
+    **settings: Any,
+) -> results.Comparison:
+    """Algorithms at an equal budget, with significance tests. Each is a name or a `pure.Algorithm`.
+
+    >>> compare(case="C4a", algorithms=["msgo", "sgo"]).tests[0].p_value
+    """
+    from msgo_jax.studies.compare import check_runs
+    from msgo_jax.studies.compare import compare as study
+    from msgo_jax.studies.searching import find_algorithm
+
+    listed = algorithms.split(",") if isinstance(algorithms, str) else algorithms
+    found = [find_algorithm(one) for one in (options.ALGORITHM_NAMES if listed is None else listed)]
+    names = [one.name for one in found]
+    chosen = options.resolve(options.CompareSettings, settings | {"algorithms": names})
+    check_runs(chosen)
+    stated = _system(system, chosen.case, demand)
+    how = out, overwrite, plot_format, progress, distributed
+    return conduct.conduct(
+        "compare", stated, chosen, lambda r: study(stated, chosen, r, *found), *how
+    )
+
+
+@_with_settings(options.TuneSettings)
+def tune(
+    system: SystemLike | None = None,
+    *,
+    demand: float | None = None,
+    out: Folder | None = None,
+    overwrite: bool = False,
+    plot_format: str = "png",
+    progress: bool | None = None,
+    distributed: bool = False,
+    **settings: Any,
+) -> results.Tuning:
+    """MSGO's α, β and δ_max by the paper's procedure, or by a full grid.
+
+    >>> tune(case="C2a").best.alpha
+    """
+    from msgo_jax.studies.tune import tune as study
+
+    chosen = options.resolve(options.TuneSettings, settings)
+    stated = _system(system, chosen.case, demand)
+    how = out, overwrite, plot_format, progress, distributed
+    return conduct.conduct("tune", stated, chosen, lambda r: study(stated, chosen, r), *how)
+
+
+@_with_settings(options.ReproduceSettings)
+def reproduce(
+    *,
+    out: Folder | None = None,
+    overwrite: bool = False,
+    plot_format: str = "png",
+    progress: bool | None = None,
+    distributed: bool = False,
+    **settings: Any,
+) -> results.Reproduction:
+    """The paper's tables and figures beside ours, and which of its claims hold.
+
+    >>> reproduce(runs=10, out="results/paper")
+    """
+    from msgo_jax.studies.reproduce import reproduce as study
+
+    chosen = options.resolve(options.ReproduceSettings, settings)
+    how = out, overwrite, plot_format, progress, distributed
+    return conduct.conduct("reproduce", None, chosen, lambda r: study(chosen, r), *how)
+
+
+@_with_settings(options.EvaluateSettings)
+def evaluate(
+    system: SystemLike,
+    dispatch: ArrayLike | os.PathLike[str],
+    *,
+    demand: float | None = None,
+    progress: bool | None = None,
+    **settings: Any,
+) -> results.Audit:
+    """Audit a dispatch, given in MW in the order of the units or as the path of a file.
+
+    >>> evaluate("valve3", [300, 400, 150]).feasible
+    """
+    from msgo_jax.studies.evaluate import evaluate as study
+
+    chosen = options.resolve(options.EvaluateSettings, settings)
+    stated = _system(system, None, demand)
+    if isinstance(dispatch, str | os.PathLike):
+        dispatch = read_dispatch(dispatch, stated)
+    return study(stated, dispatch, chosen, progress)
+
+
+def fit_wind(speeds: ArrayLike | os.PathLike[str], **reading: Any) -> results.WindFit:
+    """Fit a Weibull distribution to wind speeds in m/s, with NaN for gaps, or to a file of them.
+
+    A file takes `column`, `decimal`, `encoding` and `sheet`.
+    """
+    from msgo_jax.studies.wind_fit import fit_wind as study
+
+    if isinstance(speeds, str | os.PathLike):
+        speeds = read_speeds(speeds, **reading)
+    elif reading:
+        raise InputError(f"{next(iter(reading))} applies only to a file of speeds.")
+    return results.WindFit(**vars(study(speeds)))
+
+
+def plot(result: results.Result | Folder, kind: str | None = None) -> "Figure":
+    """One plot of a result, or of a saved one. `kind` is the stem of its file under `out`."""
+    from msgo_jax.report.gallery import painters
+
+    result = result if isinstance(result, results.Result) else load_result(result)
+    available = painters(result)
+    kind = kind or next(iter(available))
+    if kind not in available:
+        raise InputError(f"This result has no plot {kind!r}.{suggestion(kind, available)}")
+    return available[kind](result)
+
+
+def save_result(
+    result: results.Result, out: Folder, *, overwrite: bool = False, plot_format: str = "png"
+) -> None:
+    """Write result.json, the tables and the plots into the folder `out`."""
+    conduct.save(result, out, overwrite, plot_format)
+
+
+def _system(system: SystemLike | None, case: str | None, demand: float | None) -> System:
+    if isinstance(system, System):
+        return with_demand(system, demand)
+    if system is None and case is None:
+        raise InputError("Name a system (a bundled one, or a file) or a case, such as --case=C2a.")
+    return load_system(CASES[case or ""]["system"] if system is None else system, demand=demand)

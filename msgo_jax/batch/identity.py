@@ -1,0 +1,34 @@
+"""What makes two studies the same one: their command, system and settings."""
+
+import reprlib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+KEYS = ("command", "system", "settings")
+_SHOWN = 4
+
+
+def differences(theirs: Mapping[str, Any], ours: Mapping[str, Any], keys: Any = KEYS) -> str:
+    """How the study `theirs` differs from `ours`, in words. Empty if they are the same."""
+    if theirs.get("command") != ours.get("command"):
+        keys = ["command"]
+    found = [line for key in keys for line in _compare(key, theirs.get(key), ours.get(key))]
+    more = f"; and {len(found) - _SHOWN} more" if len(found) > _SHOWN else ""
+    return "; ".join(found[:_SHOWN]) + more
+
+
+def _compare(place: str, theirs: Any, ours: Any) -> Iterator[str]:
+    if theirs == ours:
+        return
+    if isinstance(theirs, Mapping) and isinstance(ours, Mapping):
+        for key in {**ours, **theirs}:
+            yield from _compare(f"{place}.{key}", theirs.get(key), ours.get(key))
+    elif isinstance(theirs, list) and isinstance(ours, list):
+        if len(theirs) != len(ours):
+            yield f"{place} has {len(theirs)} entries there and {len(ours)} here"
+            return
+        for index, pair in enumerate(zip(theirs, ours, strict=True), start=1):
+            yield from _compare(f"{place}[{index}]", *pair)
+    else:
+        name = place.removeprefix("settings.")
+        yield f"{name} is {reprlib.repr(theirs)} there and {reprlib.repr(ours)} here"

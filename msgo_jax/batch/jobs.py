@@ -1,0 +1,81 @@
+"""A batch of runs, and how it is cut into tiles."""
+
+import io
+import zipfile
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from msgo_jax.model.objectives import Goal
+from msgo_jax.model.problem import Problem
+
+if TYPE_CHECKING:
+    from msgo_jax.search.base import Algorithm
+
+
+class Variant(NamedTuple):
+    """One objective with one set of hyperparameters."""
+
+    goal: Goal
+    params: Any
+
+
+class Batch(NamedTuple):
+    """`runs` runs of each variant. Job j is run j // len(variants) of variant j % len(variants).
+
+    In that order a job keeps its tile, and its place in it, whatever the number of runs.
+    """
+
+    problem: Problem
+    algorithm: "Algorithm"
+    variants: Sequence[Variant]
+    runs: int
+    seed: int
+    population: int
+    iterations: int
+    emission_cap: float | None = None
+
+    @property
+    def jobs(self) -> int:
+        return self.runs * len(self.variants)
+
+
+class Chunk(NamedTuple):
+    """The outcome of consecutive jobs."""
+
+    first: int  # the first job's number
+    dispatches: np.ndarray  # (jobs, units)
+    histories: np.ndarray  # (jobs, iterations + 1)
+    evaluations: np.ndarray  # (jobs,)
+
+    def to_bytes(self) -> bytes:
+        """An .npz archive without pickles. Its checksums expose damage."""
+        buffer = io.BytesIO()
+        np.savez(buffer, **self._asdict())
+        return buffer.getvalue()
+
+    @classmethod
+    def from_bytes(cls, content: bytes, batch: Batch) -> "Chunk":
+        """Undo `to_bytes`. Raises `ValueError` if `content` is damaged or does not fit `batch`."""
+        try:
+            with np.load(io.BytesIO(content), allow_pickle=False) as archive:
+                first, *arrays = (archive[field] for field in cls._fields)
+            chunk = cls(int(first), *arrays)
+            size = len(chunk.evaluations)
+        except (zipfile.BadZipFile, LookupError, OSError, EOFError, TypeError, RuntimeError) as e:
+            raise ValueError(str(e)) from None
+        shapes = [(size, len(batch.problem.lower)), (size, batch.iterations + 1), (size,)]
+        if [array.shape for array in arrays] != shapes or not 0 <= chunk.first < batch.jobs:
+            raise ValueError("it does not fit this study")
+        return chunk
+
+
+def tile_size(batch: Batch, platform: str) -> int:
+    """How many jobs one call computes.
+
+    A CPU is fastest on a few runs that stay in its cache, and a GPU on many. The size must not
+    depend on the number of runs or cores: another shape can change the last bits of a run.
+    """
+    entries, most = (10_000, 25) if platform == "cpu" else (2_000_000, 1024)
+    return max(1, min(most, entries // (batch.population * len(batch.problem.lower))))

@@ -1,0 +1,106 @@
+"""Computes tiles on this host: one compiled program, called by a thread for each core or GPU."""
+
+import functools
+import os
+import queue
+from collections.abc import Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from typing import Any
+
+import jax
+import numpy as np
+from jax import Array
+
+from msgo_jax.batch.jobs import Batch, Chunk, Variant, tile_size
+from msgo_jax.batch.task import dispatch_task
+from msgo_jax.model.problem import Problem
+from msgo_jax.search.base import Algorithm
+from msgo_jax.search.driver import Run, minimize
+
+
+@functools.partial(jax.jit, static_argnums=(0, 1, 2))
+def search_tile(
+    algorithm: Algorithm,
+    population: int,
+    iterations: int,
+    problem: Problem,
+    emission_cap: Array | None,
+    seed: Array,
+    runs: Array,
+    variants: Variant,
+) -> Run:
+    """One vmapped computation over run numbers and their variants."""
+
+    def run(number: Array, variant: Variant) -> Run:
+        key = jax.random.fold_in(jax.random.key(seed, impl="threefry2x32"), number)
+        task = dispatch_task(problem, variant.goal, emission_cap)
+        return minimize(
+            key, algorithm, task, variant.params, population=population, iterations=iterations
+        )
+
+    return jax.vmap(run)(runs, variants)
+
+
+def cores() -> int:
+    """How many cores this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class Tiles:
+    """The tiles of one batch, each known by its first job."""
+
+    def __init__(self, batch: Batch) -> None:
+        self._batch = batch
+        self._devices = jax.local_devices()
+        self.size = tile_size(batch, self._devices[0].platform)
+        self._variants = jax.tree.map(lambda *leaves: np.stack(leaves), *batch.variants)
+        self._programs: list[tuple[Any, tuple]] = []
+
+    def lower(self, device: Any = None) -> tuple[Any, tuple]:
+        """The traced program for `device`, and the arguments that all its tiles share."""
+        batch = self._batch
+        cap = None if batch.emission_cap is None else np.float64(batch.emission_cap)
+        static = batch.algorithm._replace(params=None), batch.population, batch.iterations
+        with jax.enable_x64(True):
+            shared = jax.device_put(
+                (batch.problem, cap, np.int64(batch.seed)), device or self._devices[0]
+            )
+            return search_tile.lower(*static, *shared, *self._arguments(0)), shared
+
+    def compile(self) -> None:
+        """Compile for every local device, or find the programs in JAX's caches."""
+        lowered = [self.lower(device) for device in self._devices]
+        self._programs = [(program.compile(), shared) for program, shared in lowered]
+
+    def compute(self, firsts: Sequence[int]) -> Generator[Chunk, None, None]:
+        """The tiles that start at `firsts`, as they finish. Call `compile` first."""
+        # XLA does not spread this loop over cores, but it releases the GIL while it runs.
+        workers = len(self._devices)
+        if self._devices[0].platform == "cpu":
+            workers = max(workers, cores())
+        idle: queue.SimpleQueue = queue.SimpleQueue()
+        for worker in range(workers):
+            idle.put(self._programs[worker % len(self._programs)])
+
+        def compute_tile(first: int) -> Chunk:
+            program, shared = idle.get()
+            try:
+                with jax.enable_x64(True):
+                    run = jax.device_get(program(*shared, *self._arguments(first)))
+            finally:
+                idle.put((program, shared))
+            kept = slice(self._batch.jobs - first)  # the last tile is filled up with spare runs
+            return Chunk(first, run.solution[kept], run.history[kept], run.evaluations[kept])
+
+        pool = ThreadPoolExecutor(workers)
+        try:
+            for future in as_completed(pool.submit(compute_tile, first) for first in firsts):
+                yield future.result()
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+    def _arguments(self, first: int) -> tuple[np.ndarray, Variant]:
+        runs, which = np.divmod(np.arange(first, first + self.size), len(self._batch.variants))
+        return runs.astype(np.uint32), jax.tree.map(lambda leaf: leaf[which], self._variants)

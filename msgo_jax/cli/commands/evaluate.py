@@ -1,0 +1,33 @@
+"""Audit a dispatch: its cost, emission, loss and violations. Exits with 1 if it is infeasible.
+
+FILE is a JSON list, a column or row of numbers, or a result of msgo.
+
+Usage: msgo evaluate SYSTEM FILE [FLAGS]
+Example: msgo evaluate valve40 dispatch.csv --certify
+"""
+
+import msgo_jax
+from msgo_jax.cli import common
+from msgo_jax.cli.options import Options
+from msgo_jax.errors import InputError
+from msgo_jax.formats import read_dispatch
+from msgo_jax.studies.settings import EvaluateSettings
+
+
+def define(options: Options) -> None:
+    options.add_settings(EvaluateSettings)
+    common.define_system(options)
+    options.add("Dispatch", "dispatch_decimal", str, "As --decimal, for FILE.")
+    options.add("Dispatch", "dispatch_encoding", str, "As --encoding, for FILE.")
+    options.add("Dispatch", "dispatch_sheet", str, "As --sheet, for FILE.")
+    common.define_output(options)
+
+
+def run(options: Options, arguments: list[str]) -> int:
+    if len(arguments) + ("system" in options.given("System")) < 2:
+        raise InputError("evaluate needs a system and a dispatch: msgo evaluate SYSTEM FILE.")
+    system = common.read_system(options, arguments[:-1])
+    reading = {k.removeprefix("dispatch_"): v for k, v in options.given("Dispatch").items()}
+    dispatch = read_dispatch(arguments[-1], system, **reading)
+    audit = msgo_jax.evaluate(system, dispatch, **options.given("Settings"))
+    return common.finish(options, audit) or int(not audit.feasible)

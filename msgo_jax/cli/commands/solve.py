@@ -1,0 +1,18 @@
+"""Find the best dispatch for one objective: search, refine to the optimum, and prove it.
+
+Usage: msgo solve [SYSTEM] [FLAGS]
+Example: msgo solve wind40 --objective=cost --runs=50 --out=results/wind40
+"""
+
+import msgo_jax
+from msgo_jax.cli import common
+from msgo_jax.cli.options import Options
+from msgo_jax.studies.settings import SolveSettings
+
+
+def define(options: Options) -> None:
+    common.define_study(options, SolveSettings)
+
+
+def run(options: Options, arguments: list[str]) -> int:
+    return common.run_study(options, msgo_jax.solve, common.read_system(options, arguments))

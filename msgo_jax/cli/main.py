@@ -1,0 +1,93 @@
+"""Chooses the command, and turns what goes wrong into one message and an exit code."""
+
+import importlib
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from msgo_jax import __version__
+from msgo_jax.errors import InputError, InputWarning, suggestion
+
+COMMANDS = {
+    "solve": "the best dispatch for one objective, with a proof",
+    "evaluate": "audit a dispatch",
+    "pareto": "the front of cost against emission, and its best compromise",
+    "compare": "algorithms at an equal budget, with significance tests",
+    "tune": "search MSGO's alpha, beta and delta_max",
+    "reproduce": "the paper's tables and figures beside ours",
+    "systems": "list the bundled systems, or show one as it was read",
+    "plot": "draw a saved result again",
+    "fit-wind": "Weibull parameters from measured wind speeds",
+}
+_HELP = {"-h", "-help", "--help", "--helpshort", "--helpfull"}
+_OVERVIEW = "\n".join(
+    [
+        "Economic and emission dispatch.\n\nUsage: msgo COMMAND [ARGUMENTS] [FLAGS]\n",
+        *(f"  {name:<11}{text}" for name, text in COMMANDS.items()),
+        "\nExample: msgo solve --case=C4a\n`msgo COMMAND --help` shows a command's flags.",
+    ]
+)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line, and return its exit code."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", InputWarning)
+        warnings.showwarning = _show_warning
+        try:
+            return _dispatch(list(arguments))
+        except BrokenPipeError:  # the reader, such as `head`, has seen enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
+        except (InputError, OSError) as error:
+            print(f"Error: {error}", file=sys.stderr)
+            return 2
+        except KeyboardInterrupt:
+            print("Interrupted. With --out, the same command resumes.", file=sys.stderr)
+            return 130
+
+
+def main() -> None:
+    """The entry point of `msgo`."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # for consoles without Greek letters
+    os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")  # XLA's own log is not for users
+    code = run(sys.argv[1:])
+    if code > 1 and "jax" in sys.modules:
+        from msgo_jax.cli.runtime import leave_now
+
+        leave_now(code)
+    sys.exit(code)
+
+
+def _dispatch(arguments: list[str]) -> int:
+    if arguments[:1] == ["help"]:
+        arguments = [*arguments[1:], "--help"]
+    name = next((word for word in arguments if word in COMMANDS or word[:1] != "-"), None)
+    if name is None:
+        if "--version" in arguments:
+            print(f"msgo {__version__}")
+            return 0
+        asked = bool(_HELP.intersection(arguments))
+        print(_OVERVIEW, file=sys.stdout if asked else sys.stderr)
+        return 0 if asked else 2
+    if name not in COMMANDS:
+        raise InputError(f"Unknown command {name!r}.{suggestion(name, COMMANDS)}")
+    arguments.remove(name)
+
+    from msgo_jax.cli.options import Options
+
+    command = importlib.import_module(f"msgo_jax.cli.commands.{name.replace('-', '_')}")
+    options = Options()
+    command.define(options)
+    if _HELP.intersection(arguments):
+        print(f"{command.__doc__}\n{options.help()}\n\n--flagfile=FILE reads flags from a file.")
+        return 0
+    return command.run(options, options.parse(arguments))
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"Warning: {message}", file=sys.stderr)

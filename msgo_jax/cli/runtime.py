@@ -1,0 +1,90 @@
+"""The settings of the whole process, which a command may change and the library may not."""
+
+import contextlib
+import os
+import sys
+from collections.abc import Iterator
+from typing import NoReturn
+
+import platformdirs
+
+from msgo_jax.cli.options import Options
+from msgo_jax.errors import InputError
+
+LOST_HOST = 3  # the exit code
+_HOST_TIMEOUT = 60
+
+
+def use_compilation_cache() -> None:
+    """Keep compiled programs in the user's cache folder, unless JAX was told another."""
+    import jax
+
+    if not jax.config.values["jax_compilation_cache_dir"]:
+        folder = platformdirs.user_cache_path("msgo-jax") / "xla"
+        with contextlib.suppress(OSError):  # a read-only home only costs the compile time
+            folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+            if os.access(folder, os.W_OK):
+                jax.config.update("jax_compilation_cache_dir", str(folder))
+    jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.2)
+
+
+def define_hosts(options: Options) -> None:
+    """The flags that spread a study over several processes."""
+    group = "Several hosts"
+    options.add(group, "coordinator", str, "HOST:PORT on which process 0 listens.")
+    options.add(group, "num_processes", int, "How many processes take part.")
+    options.add(group, "process_id", int, "This process's index, from 0.")
+    options.add(group, "distributed", bool, "Take those three from Slurm.")
+    options.add(
+        group, "host_timeout", int, "Seconds after which a silent process is lost.", _HOST_TIMEOUT
+    )
+
+
+@contextlib.contextmanager
+def hosts(options: Options) -> Iterator[int | None]:
+    """Join the other processes if the flags ask for it, and give this one's index."""
+    given = options.given("Several hosts")
+    timeout, slurm = given.pop("host_timeout", _HOST_TIMEOUT), given.pop("distributed", False)
+    if not given and not slurm:
+        yield None
+        return
+    _check(given, timeout, slurm)
+    import jax
+
+    from msgo_jax.batch import hosts as cluster
+
+    cluster.join(timeout, _lost, **given)
+    yield jax.process_index()
+    cluster.leave()
+
+
+def leave_now(code: int) -> NoReturn:
+    """Exit without waiting for tiles that are still running, or for other hosts."""
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError, ValueError):
+            stream.flush()
+    os._exit(code)
+
+
+def _check(given: dict, timeout: int, slurm: bool) -> None:
+    if len(given) < 3 and not (slurm and "SLURM_PROCID" in os.environ):
+        raise InputError(
+            "Several hosts need --coordinator, --num_processes and --process_id, or --distributed "
+            "in a job started by Slurm's srun."
+        )
+    host, _, port = given.get("coordinator", "host:1").rpartition(":")
+    if not (host and port.isdecimal() and 0 < int(port) < 65536):
+        raise InputError(f"--coordinator must be HOST:PORT, not {given['coordinator']!r}.")
+    if not 0 <= given.get("process_id", 0) < given.get("num_processes", sys.maxsize):
+        raise InputError("--process_id must be at least 0 and below --num_processes.")
+    if not 2 <= timeout <= 86_400:
+        raise InputError(f"--host_timeout must be 2 to 86,400 seconds, not {timeout}.")
+
+
+def _lost() -> NoReturn:
+    print(
+        "Error: another process of this study has died or cannot be reached. Start all processes "
+        "again; with --out, the study resumes from its checkpoint.",
+        file=sys.stderr,
+    )
+    leave_now(LOST_HOST)

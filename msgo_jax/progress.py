@@ -1,0 +1,13 @@
+"""Progress bars on standard error."""
+
+import sys
+from typing import Any
+
+from tqdm import tqdm
+
+
+def progress_bar(label: str, total: float, shown: bool | None, **style: Any) -> tqdm:
+    """A bar that leaves no trace. With `shown` None, it shows on a terminal or in a notebook."""
+    if shown is None:
+        shown = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    return tqdm(desc=label, total=total, disable=not shown, leave=False, **style)

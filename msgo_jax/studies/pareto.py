@@ -1,0 +1,93 @@
+"""The front of cost against emission, and its best compromise."""
+
+import numpy as np
+
+from msgo_jax.batch.runner import Runner
+from msgo_jax.model.objectives import Goal, goal_value, total_cost, total_emission
+from msgo_jax.model.problem import Problem, make_problem
+from msgo_jax.model.system import System
+from msgo_jax.search.base import Algorithm
+from msgo_jax.studies import metrics
+from msgo_jax.studies.goals import solve_extremes
+from msgo_jax.studies.optimum import proven, refined
+from msgo_jax.studies.points import figures, require_emission
+from msgo_jax.studies.results import Certificate, Front, FrontPoint, FrontSearch, Point
+from msgo_jax.studies.scaling import SAME, conflict, goal_at, scaled
+from msgo_jax.studies.searching import Searcher, environment
+from msgo_jax.studies.settings import ParetoSettings
+
+
+def pareto(system: System, settings: ParetoSettings, runner: Runner, algorithm: Algorithm) -> Front:
+    """See `msgo_jax.pareto`."""
+    require_emission(system, "a cost-emission front")
+    problem = make_problem(system)
+    searcher = Searcher(problem, algorithm, settings, runner)
+    searcher.check_size(len(settings.weights))
+    scaling, extremes = solve_extremes(searcher, settings.refine)
+    goals = [goal_at(scaling, weight) for weight in settings.weights]
+    searches = searcher.search(goals, "weights")
+    found = [search.dispatches[search.values.argmin()] for search in searches]
+
+    # At weights 0 and 1 the extremes are at least as good, and break ties by the other objective.
+    ends = {1.0: extremes[0], 0.0: extremes[1]}
+    dispatches = list(found)
+    if settings.refine:
+        with runner.timing("refine"):
+            dispatches = refined(problem, goals, found)
+    for i, (weight, goal) in enumerate(zip(settings.weights, goals, strict=True)):
+        rival = ends.get(weight, None if conflict(scaling) else extremes[0])
+        if rival is not None:
+            lead = goal_value(problem, goal, dispatches[i]) - goal_value(problem, goal, rival)
+            dispatches[i] = rival if lead > -1e-12 else dispatches[i]
+    certificates: list[Certificate | None] = [None] * len(goals)
+    if settings.certify and runner.leads:
+        _prove_all(problem, goals, dispatches, certificates, settings.time_limit, runner)
+
+    candidates = [Point(**figures(system, problem, dispatch)) for dispatch in dispatches]
+    positions = scaled(scaling, candidates)
+    kept = metrics.non_dominated(positions, SAME)
+    points = [
+        FrontPoint(
+            **dict(candidates[i]),
+            weight=settings.weights[i],
+            membership=membership,
+            certificate=certificates[i],
+        )
+        for i, membership in zip(kept, metrics.membership(positions[kept]), strict=True)
+    ]
+    return Front(
+        system=system,
+        settings=settings,
+        points=tuple(points),
+        compromise=max(points, key=lambda point: point.membership),
+        hypervolume=metrics.hypervolume(positions[kept]),
+        reference_point=metrics.REFERENCE,
+        scaling=scaling,
+        search=FrontSearch(
+            values=np.array([search.values for search in searches]),
+            costs=np.array([total_cost(problem, dispatch) for dispatch in found]),
+            emissions=np.array([total_emission(problem, dispatch) for dispatch in found]),
+            evaluations=searches[0].evaluations,
+        ),
+        environment=environment(),
+        seconds=runner.seconds,
+    )
+
+
+def _prove_all(
+    problem: Problem,
+    goals: list[Goal],
+    dispatches: list[np.ndarray],
+    certificates: list[Certificate | None],
+    time_limit: float,
+    runner: Runner,
+) -> None:
+    """Fill in `certificates`, and `dispatches` where a proof finds better, until an interrupt."""
+    with runner.timing("certify"):
+        for i, goal in enumerate(goals):
+            dispatches[i], certificate = proven(
+                problem, goal, dispatches[i], time_limit, runner.progress
+            )
+            certificates[i] = certificate
+            if certificate.interrupted:
+                return

@@ -1,0 +1,186 @@
+"""The settings of each study. One definition gives the flag, the argument and the JSON key."""
+
+import reprlib
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, model_validator
+
+from msgo_jax.data.cases import CASES, DE_FOR_EMISSION, WEIGHTS
+from msgo_jax.errors import InputError, suggestion
+from msgo_jax.model.validation import describe_error
+from msgo_jax.search.params import DEParams, MSGOParams, PSOParams, SCAParams, SGOParams
+
+ALGORITHM_NAMES = ("msgo", "sgo", "pso", "de", "sca")
+_MSGO, _SGO, _PSO, _DE, _SCA = MSGOParams(), SGOParams(), PSOParams(), DEParams(), SCAParams()
+
+Real = Annotated[float, Field(strict=True)]
+Share = Annotated[float, Field(strict=True, ge=0, le=1)]
+Factor = Annotated[float, Field(strict=True, ge=0, le=1e6)]
+Objective = Literal["cost", "emission", "weighted"]
+
+
+def _whole(least: int, most: int) -> Any:
+    return Field(strict=True, ge=least, le=most)
+
+
+def _distinct(values: tuple) -> tuple:
+    if not values:
+        raise ValueError("the list is empty.")
+    if len(set(values)) < len(values):
+        raise ValueError(f"{max(values, key=values.count)!r} is listed twice.")
+    return values
+
+
+Runs = Annotated[int, _whole(1, 1_000_000)]
+Seed = Annotated[int, _whole(0, 2**62)]
+Shares = Annotated[tuple[Share, ...], Field(max_length=10_000), AfterValidator(_distinct)]
+Factors = Annotated[tuple[Factor, ...], Field(max_length=10_000), AfterValidator(_distinct)]
+Names = Annotated[tuple[str, ...], AfterValidator(_distinct)]
+TimeLimit = Annotated[Real, Field(ge=0, description="Seconds for the proof.")]
+
+
+class Settings(BaseModel):
+    """Validated, immutable settings."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class RunSettings(Settings):
+    """What every search has."""
+
+    case: str | None = Field(
+        None, description="C1a to C4c: a system, an objective and Table 1's settings."
+    )
+    runs: Runs = Field(50, description="Independent runs.")
+    seed: Seed = Field(0, description="Run i draws from fold_in(key(seed), i).")
+    population: Annotated[int, _whole(1, 100_000)] = Field(50, description="Individuals of a run.")
+    iterations: Annotated[int, _whole(1, 2_000_000)] = Field(
+        350,
+        description="Iterations of a run. Unless it is given, PSO, DE and SCA get twice as many, "
+        "for equal evaluations; in compare they always do.",
+    )
+    eta: Factor = Field(_MSGO.eta, description="MSGO: the index η of the HDP operator.")
+
+
+class AlgorithmSettings(RunSettings):
+    """The hyperparameters of the built-in algorithms."""
+
+    alpha: Share = Field(_MSGO.alpha, description="MSGO: the chance α of a large HDP step.")
+    beta: Share = Field(_MSGO.beta, description="MSGO: the chance β of HDP rather than chaos.")
+    delta_max: Factor = Field(_MSGO.delta_max, description="MSGO: steps from δ_max up fade.")
+    sgo_c: Share = Field(_SGO.c, description="SGO: the self-introspection c.")
+    pso_c1: Factor = Field(_PSO.c1, description="PSO: the pull to a particle's own best.")
+    pso_c2: Factor = Field(_PSO.c2, description="PSO: the pull to the swarm's best.")
+    pso_w_min: Factor = Field(_PSO.w_min, description="PSO: the last inertia weight.")
+    pso_w_max: Factor = Field(_PSO.w_max, description="PSO: the first inertia weight.")
+    pso_v_max: Factor = Field(_PSO.v_max, description="PSO: the top speed, in shares of a range.")
+    de_cr: Share = Field(_DE.cr, description="DE: the crossover rate; 0.2 for emission.")
+    de_f: Factor = Field(_DE.f, description="DE: the scale of the difference; 0.4 for emission.")
+    sca_a: Factor = Field(_SCA.a, description="SCA: the first amplitude.")
+
+
+class ObjectiveSettings(Settings):
+    """What is minimised."""
+
+    objective: Objective = Field("cost", description="cost, emission or weighted (eq. 20).")
+    weight: Share = Field(0.5, description="The cost's weight in the weighted objective.")
+
+
+class SolveSettings(AlgorithmSettings, ObjectiveSettings):
+    algorithm: str = Field("msgo", description="msgo, sgo, pso, de or sca.")
+    emission_cap: Real | None = Field(None, description="The most emission that is allowed.")
+    refine: bool = Field(True, description="Refine the search's best to the optimum.")
+    certify: bool = Field(True, description="Prove a lower bound.")
+    time_limit: TimeLimit = 30.0
+
+    @model_validator(mode="after")
+    def _check_cap(self) -> Self:
+        if self.emission_cap is not None and self.objective != "cost":
+            raise ValueError(f"emission_cap needs the objective cost, not {self.objective}.")
+        return self
+
+
+class ParetoSettings(AlgorithmSettings):
+    algorithm: str = Field("msgo", description="msgo, sgo, pso, de or sca.")
+    weights: Shares = Field(WEIGHTS, description="The cost's weights, from 0 to 1.")
+    refine: bool = Field(True, description="Refine each point to the optimum.")
+    certify: bool = Field(False, description="Prove a lower bound for each point.")
+    time_limit: TimeLimit = 30.0
+
+
+class CompareSettings(AlgorithmSettings, ObjectiveSettings):
+    algorithms: Names = Field(ALGORITHM_NAMES, description="Two or more algorithms.")
+
+    @model_validator(mode="after")
+    def _check_test(self) -> Self:
+        if len(self.algorithms) < 2:
+            raise ValueError("a comparison needs at least two algorithms.")
+        return self
+
+
+class TuneSettings(RunSettings, ObjectiveSettings):
+    runs: Runs = Field(25, description="Runs of each setting.")
+    alphas: Shares = Field((0, 0.25, 0.5, 0.75, 1), description="The values of α to try.")
+    betas: Shares = Field((0, 0.25, 0.5, 0.75, 1), description="The values of β to try.")
+    delta_maxes: Factors = Field((1.2, 1.5, 2), description="The values of δ_max to try.")
+    grid: bool = Field(False, description="Try every combination, not one parameter at a time.")
+
+
+class ReproduceSettings(Settings):
+    cases: Names = Field(tuple(CASES), description="The cases to run.")
+    runs: Runs = Field(50, description="Runs of each algorithm, case and weight.")
+    seed: Seed = Field(0, description="Run i draws from fold_in(key(seed), i).")
+    time_limit: TimeLimit = 30.0
+
+
+class EvaluateSettings(ObjectiveSettings):
+    tolerance: Factor = Field(1e-3, description="The MW by which a constraint may be missed.")
+    certify: bool = Field(False, description="Say how far the dispatch is from the optimum.")
+    time_limit: TimeLimit = 30.0
+
+
+S = TypeVar("S", bound=Settings)
+
+
+def case_name(name: Any) -> str:
+    """The paper's spelling of a case."""
+    for known in CASES:
+        if str(name).lower() == known.lower():
+            return known
+    raise InputError(f"Unknown case {reprlib.repr(name)}. Known: {', '.join(CASES)}.")
+
+
+def resolve(kind: type[S], given: Mapping[str, Any]) -> S:
+    """`given` over the settings of its case, over the defaults. None means not given."""
+    given = {key: _plain(value) for key, value in given.items() if value is not None}
+    for key in given.keys() - kind.model_fields.keys():
+        raise InputError(f"Unknown setting {key!r}.{suggestion(key, kind.model_fields)}")
+    if "case" in given:
+        given["case"] = case_name(given["case"])
+    if isinstance(given.get("cases"), list):
+        given["cases"] = [case_name(name) for name in given["cases"]]
+    implied = dict(CASES.get(given.get("case"), {}))  # type: ignore[arg-type]
+    objective = given.get("objective", implied.get("objective", "cost"))
+    if "weight" in given and objective != "weighted":
+        raise InputError(f"weight needs the objective weighted, not {objective}.")
+    if objective == "emission":
+        implied |= DE_FOR_EMISSION
+    if given.get("algorithm") in ("pso", "de", "sca"):
+        implied["iterations"] = 2 * implied.get(
+            "iterations", RunSettings.model_fields["iterations"].default
+        )
+    implied = {key: value for key, value in implied.items() if key in kind.model_fields}
+    try:
+        return kind.model_validate(implied | given)
+    except ValidationError as failure:
+        error = failure.errors()[0]
+        named = f"{error['loc'][0]}: " if error["type"] == "value_error" and error["loc"] else ""
+        raise InputError(named + describe_error(error, list(error["loc"]), kind)) from None
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's and JAX's numbers and arrays as Python's."""
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value

@@ -1,0 +1,47 @@
+"""The best dispatch for one objective: search, refine, prove."""
+
+from msgo_jax.batch.runner import Runner
+from msgo_jax.model.problem import make_problem
+from msgo_jax.model.system import System
+from msgo_jax.search.base import Algorithm
+from msgo_jax.studies.cap import capped_search
+from msgo_jax.studies.goals import make_goal
+from msgo_jax.studies.optimum import as_best, proven, refined
+from msgo_jax.studies.results import Solution
+from msgo_jax.studies.searching import Searcher, environment
+from msgo_jax.studies.settings import SolveSettings
+
+
+def solve(
+    system: System, settings: SolveSettings, runner: Runner, algorithm: Algorithm
+) -> Solution:
+    """See `msgo_jax.solve`."""
+    problem, cap = make_problem(system), settings.emission_cap
+    searcher = Searcher(problem, algorithm, settings, runner)
+    searcher.check_size(1)
+    goal, scaling = make_goal(system, settings, searcher, settings.refine)
+    if cap is None:
+        (search,) = searcher.search([goal])
+    else:
+        search = capped_search(system, searcher, cap, settings.time_limit)
+
+    dispatch, certificate = search.dispatches[search.values.argmin()], None
+    if settings.refine:
+        with runner.timing("refine"):
+            (dispatch,) = refined(problem, [goal], [dispatch], cap)
+    if settings.certify and runner.leads:
+        with runner.timing("certify"):
+            dispatch, certificate = proven(
+                problem, goal, dispatch, settings.time_limit, runner.progress, cap
+            )
+    priced = settings.refine or (certificate is not None and certificate.status == "optimal")
+    return Solution(
+        system=system,
+        settings=settings,
+        best=as_best(system, problem, goal, dispatch, priced, cap),
+        certificate=certificate,
+        scaling=scaling,
+        search=search,
+        environment=environment(),
+        seconds=runner.seconds,
+    )
