@@ -20,7 +20,9 @@ SWITCH = {
 _REPEATABLE = {IGNORE, None, "prohibited_zones", "zone_start", "zone_end"}
 _STEMS = {key.replace("_", ""): key for key in KEYS if len(key) > 5}
 _SERIAL = ("", "no", "nr", "number", "index", "i", "id")
-_STATUS = re.compile(r"(?:gen|unit|init|initial)?(?:status|state)|on(?:line|off)?|active|available")
+_STATUS = re.compile(
+    r"(?:gen|unit|init|initial)?(?:status|state)|on(?:line|off)?|active|available|enabled|committed"
+)
 _TELLTALE = re.compile(r"prohib|forbid|^poz|valve|quadr|weibull|^ramp|^em+is+ion(?:exp|lin|con)")
 _INFLUENTIAL = re.compile(r"fuel(?:cost|price)|heatrate|count|quantity|n(?:o|umber)(?:of)?units")
 
@@ -186,6 +188,10 @@ def _unknown(layout: Layout, column: Column, taken: set[str | None]) -> str:
             f"{place}: it has numbers but no header. Give it one, or use {flag}=ignore."
         )
     place += f" ({header.text[:60]})"
+    if re.search("cubic|^c3$", header.stem) and any(cell.strip("0.,") for cell in cells):
+        raise InputError(
+            f"{place}: a cubic term cannot be represented. To solve without it, use {flag}=ignore."
+        )
     if _STATUS.fullmatch(header.stem):
         _check_status(cells, place, flag)
     elif header.stem == "zone" and not any(map(is_number, cells)) and _are_ranges(cells):

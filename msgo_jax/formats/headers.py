@@ -17,6 +17,8 @@ KEYS = tuple(
     if key != "fuels"
 )
 
+TERMS = ("constant", "linear", "quadratic")  # by the power of P
+
 GREEK = {
     "α": "alpha",
     "β": "beta",
@@ -108,6 +110,8 @@ class Header(NamedTuple):
     @property
     def order(self) -> int | None:
         """The power of P that a coefficient with this unit multiplies, if the unit shows it."""
+        if self.measure in TERMS:
+            return TERMS.index(self.measure)
         per = re.sub(r"[ ()^*·.]", "", self.measure).partition("/")[2].replace("/", "")
         if re.fullmatch(r"(?:hr?)?mw(?:2(?:hr?)?|hr?2)", per):
             return 2

@@ -62,13 +62,8 @@ def find_layout(grid: Grid, is_named: Callable[[str], bool]) -> Layout | None:
     _check_titles(grid, grid.rows[:at])
     repeated = [row.cells for row in grid.rows[at : len(grid.rows) - len(rows)]]
     rows = [row for row in rows if row.cells not in repeated]  # as after a page break
-    if (
-        grid.separator == SPACES
-        and rows
-        and headers[0] in "#%"
-        and len(rows[0].cells) < len(headers)
-    ):
-        headers = headers[1:]
+    if grid.separator == SPACES and rows:
+        headers = _aligned(headers, rows[0])
     return _layout(grid, headers, above.cells, rows)
 
 
@@ -173,6 +168,14 @@ def _stacked(upper: str, lower: str) -> str:
     return with_measure(upper, lower) if "/" in lower else lower
 
 
+def _aligned(headers: list[str], row: Row) -> list[str]:
+    """A space-separated header without its comment mark, or with a blank over the names."""
+    if headers[0] in ("#", "%") and len(row.cells) < len(headers):
+        return headers[1:]
+    lacks_corner = len(row.cells) == len(headers) + 1 and parse_header(headers[0]).key == "p_min"
+    return ["", *headers] if lacks_corner and not is_number(row.cells[0]) else headers
+
+
 def _holds_measures(row: Row, headers: list[str]) -> bool:
     """Whether `row` gives units of measure: no number, and more than just a unit's name."""
     filled = [i for i, cell in enumerate(row.cells[: len(headers)]) if not is_blank(cell)]
@@ -204,11 +207,12 @@ def _layout(grid: Grid, headers: list[str], groups: list[str], rows: list[Row]) 
     if len(headers) > MAX_COLUMNS:
         raise InputError(f"{grid.origin}: the table has over {MAX_COLUMNS:,} columns, the limit.")
     check_units(len(rows), grid.origin)
+    naming = [index for index, text in enumerate(headers) if parse_header(text).key == "name"]
     units: list[Row] = []
     skipped: list[Row] = []
     for row in rows:
-        label = next((cell for cell in row.cells if cell and not is_number(cell)), "")
-        (skipped if is_summary(label) or _is_remark(grid, row) else units).append(row)
+        labels = (_label(row), *(row.cell(index) for index in naming))
+        (skipped if any(map(is_summary, labels)) or _is_remark(grid, row) else units).append(row)
     _check_titles(grid, [row for row in skipped if _is_remark(grid, row)])
     if not units:
         raise InputError(f"{grid.origin}: the table has no units under its header.")

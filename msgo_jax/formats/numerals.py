@@ -32,6 +32,8 @@ _FORMS = {
     )
     for decimal, mark, group in (("point", ".", ","), ("comma", ",", "."))
 }
+# Most cells of a large file: plain numbers whose point, if any, cannot separate thousands.
+_COMMON = re.compile(r"-?(?![1-9]\d{0,2}\.\d{3}(?!\d))\d{1,20}(\.\d{1,30})?(?:e[-+]?\d\d?)?", re.A)
 _BLANKS = {"", "-", "--", "---", "n/a", "n.a.", "na", "#n/a", "null", "none"}
 _FLAG = "Say which with --decimal=point or --decimal=comma."
 
@@ -61,13 +63,15 @@ def is_blank(text: str) -> bool:
 
 def is_number(text: str) -> bool:
     """Whether a cell is a number in either notation."""
-    return readings(text) != (None, None)
+    return bool(_COMMON.fullmatch(text)) or readings(text) != (None, None)
 
 
 def readings(text: str) -> Readings:
     """The values that a cell may stand for."""
     if isinstance(text, Stored):
         return Readings(float(text), float(text))
+    if common := _COMMON.fullmatch(text):
+        return Readings(float(text), None if common[1] else float(text))
     return _readings(text) if len(text) < 100 else Readings(None, None)
 
 

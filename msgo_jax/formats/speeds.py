@@ -1,5 +1,6 @@
 """Measured wind speeds, from a logger's or a weather service's table."""
 
+import itertools
 import re
 from dataclasses import replace
 
@@ -66,6 +67,8 @@ def read_speeds(
     index = _chosen(grid, headers, column) if column is not None else _likely(grid, headers)
     title = headers[index]
     measure = _measure(title, f"{grid.origin}, {grid.column_name(index)}")
+    if measure is None:
+        _refuse_measure_column(grid)
     speeds, sentinels = _values(grid, index, title, _METRES_A_SECOND[measure or "m/s"])
     how = {None: "taken to be in m/s", "m/s": "in m/s"}.get(measure, f"converted from {measure}")
     marks = f" {', '.join(sorted(sentinels)[:5])} marks a gap." if sentinels else ""
@@ -113,7 +116,8 @@ def _split(grid: Grid) -> tuple[Grid, list[str], str]:
     """The rows of measurements, a header for each of their columns, and the text above those."""
     rows = [row for row in grid.rows if not is_summary(row.cells[0])]
     start = _first_measurement(grid, rows[: 2 * MAX_TITLE_ROWS])
-    data = rows[start:]
+    repeated = [row.cells for row in rows[:start]]  # as in files joined end to end
+    data = [row for row in rows[start:] if row.cells not in repeated]
     widths = [len(row.cells) for row in data]
     width = max(widths) if not grid.separator else int(np.bincount(widths).argmax())
     if width > MAX_COLUMNS:
@@ -166,7 +170,11 @@ def _first_measurement(grid: Grid, rows: list[Row]) -> int:
             return True
         return is_prose or (wordy > 0 and not numbers and not row.cells[0][:1].isdigit())
 
-    named = [i for i, row in enumerate(rows) if is_text(row) and any(map(_names_speed, row.cells))]
+    def is_wordless(row: Row) -> bool:
+        return any(map(is_number, row.cells)) and not any(cell[:1].isalpha() for cell in row.cells)
+
+    top = list(itertools.takewhile(lambda row: not is_wordless(row), rows))
+    named = [i for i, row in enumerate(top) if is_text(row) and any(map(_names_speed, row.cells))]
     for index in range(named[-1] if named else 0, len(rows)):
         if not is_text(rows[index]):
             return index
@@ -230,6 +238,16 @@ def _measure(title: str, place: str) -> str | None:
             f"{', '.join(_METRES_A_SECOND)}, and put that in the header."
         )
     return stated[0] if stated else None
+
+
+def _refuse_measure_column(grid: Grid) -> None:
+    for row in grid.rows[:MAX_TITLE_ROWS]:
+        for index, cell in enumerate(row.cells):
+            if any(_MEASURES[name].fullmatch(cell.lower()) for name in _MEASURES if name != "m/s"):
+                raise InputError(
+                    f"{grid.place(row, index)}: a unit is read only from the header of the speeds. "
+                    f"Put it there, as in 'Speed ({cell})'."
+                )
 
 
 def _values(grid: Grid, index: int, title: str, factor: float) -> tuple[np.ndarray, set[str]]:

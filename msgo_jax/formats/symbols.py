@@ -7,9 +7,8 @@ from typing import NoReturn
 import numpy as np
 
 from msgo_jax.errors import InputError, warn
-from msgo_jax.formats.headers import GREEK, IGNORE, Header
+from msgo_jax.formats.headers import GREEK, IGNORE, TERMS, Header
 
-_TERMS = ("constant", "linear", "quadratic")
 _TRIPLES = (
     ("a", "b", "c"),
     *((f"{letter}2", f"{letter}1", f"{letter}0") for letter in "abc"),
@@ -66,6 +65,22 @@ class Symbols:
             for group in self._groups(pair):
                 self._pair(*group)
         self._refuse_the_rest()
+        for family in ("cost", "emission"):
+            self._check_named(family)
+
+    def _check_named(self, family: str) -> None:
+        """Flag a curve that seems to have its ends swapped, or a term in an ignored column."""
+        by_key = {column.key: column for column in self.columns}
+        keys = [f"{family}_{term}" for term in TERMS[::-1]]
+        absent = [key for key in keys if key not in by_key]
+        if not absent and self._by_magnitudes([by_key[key] for key in keys]) == (0, 1, 2):
+            warn(f"{self.origin}: by their magnitudes, {keys[0]} and {keys[2]} look swapped.")
+        unknown = [c for c in self.columns if c.key == IGNORE and c.header.text and not c.reason]
+        if absent and len(absent) < len(keys) and unknown:
+            warn(
+                f"{self.origin}: no column gives {absent[0]}, so it is 0. If one of the ignored "
+                f"columns does, name it with --columns=HEADER={absent[0]}."
+            )
 
     def _groups(self, symbols: tuple[str, ...]) -> list[list[Column]]:
         """Each full set of `symbols` that is still open: one, or one for each family."""
@@ -86,13 +101,13 @@ class Symbols:
         ]
 
     def _has(self, family: str) -> bool:
-        return any(c.key == f"{family}_{term}" for c in self.columns for term in _TERMS)
+        return any(c.key == f"{family}_{term}" for c in self.columns for term in TERMS)
 
     def _polynomial(self, group: list[Column]) -> None:
         family = self._family(group)
         if family is None:
             return
-        rising = [f"{family}_{term}" for term in _TERMS]
+        rising = [f"{family}_{term}" for term in TERMS]
         options = [keys for keys in (rising[::-1], rising) if _agrees(group, keys)]
         if len(options) == 1:
             return _assign(group, options[0], "follows from --columns")
@@ -122,7 +137,7 @@ class Symbols:
         falling = bool(np.all(self.values(group[1]) < 0))
         if stated or self._has("cost") != (family == "emission") or (family == "cost" and falling):
             orders = self._by_magnitudes(group) or (2, 1, 0)
-            options = [[f"{f}_{_TERMS[order]}" for order in orders] for f in ("cost", "emission")]
+            options = [[f"{f}_{TERMS[order]}" for order in orders] for f in ("cost", "emission")]
             self._ask(group, options, "they could be of cost or of emission")
         return family
 
@@ -141,9 +156,9 @@ class Symbols:
         """A cost with fewer than three letters, which only their units can explain."""
         group = [c for c in self.columns if not c.key and c.header.symbol in ("a", "b", "c")]
         orders = [c.header.order for c in group if c.family == "cost"]
-        keys = [f"cost_{_TERMS[order]}" for order in set(orders) if order is not None]
+        keys = [f"cost_{TERMS[order]}" for order in set(orders) if order is not None]
         if len(keys) == len(group) and not any(c.key in keys for c in self.columns):
-            _assign(group, [f"cost_{_TERMS[order or 0]}" for order in orders], "from the headers")
+            _assign(group, [f"cost_{TERMS[order or 0]}" for order in orders], "from the headers")
 
     def _pair(self, first: Column, second: Column) -> None:
         """The amplitude and the rate of a valve-point term or of an exponential."""

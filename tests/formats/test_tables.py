@@ -78,6 +78,8 @@ SAVED = {
     "row of dashes": text([HEADER, ["-"] * 6, *ROWS]),
     "header of two rows": "Unit,Pmin,Pmax,Cost coefficients,,\n,(MW),(MW),a,b,c\n" + BODY,
     "numbered letters": "Name,Min,Max,c2,c1,c0\n" + BODY,
+    "spaces and no corner": CLEAN.removeprefix("Unit,").replace(",", " "),
+    "remark called total": extended("Note", "Total", "", ""),
     "commented header": "# " + CLEAN.replace(",", " "),
     "turned": text(TURNED),
     "turned with a title and a blank corner": "Units\n" + text(TURNED).removeprefix("Unit"),
@@ -270,6 +272,15 @@ def test_doubts_are_flagged_and_change_nothing(write, table, message):
         assert units(write(table)) == UNITS
 
 
+@pytest.mark.parametrize(
+    ("headers", "message"),
+    [("constant,linear,quadratic", "look swapped"), ("quadratic,linear,Fest", "cost_constant")],
+)
+def test_named_costs_that_look_wrong_are_flagged(write, headers, message):
+    with pytest.warns(InputWarning, match=message):
+        units(write(CLEAN.replace("a,b,c", headers)))
+
+
 def test_a_status_of_zero_needs_a_decision(write):
     path = write(extended("Status", 1, 0, 1))
     with pytest.raises(InputError, match=r"status=in_service.*status=ignore"):
@@ -322,6 +333,8 @@ REFUSED = [
     (extended("e,f", *["0.04,300"] * 3), "f is large"),
     (extended("e,f", "300,0.04", "200,", ","), "row 3, column 8.*valve_frequency is blank"),
     (extended("valve_amplitude", 1, 2, 3), "none gives valve_frequency"),
+    (extended("Cubic", 0, 1e-6, 0), "cubic term"),
+    (CLEAN.replace(",a,b,c", ",a (constant),b,c"), "headers and their magnitudes"),
     (extended("ramp_upp", 1, 2, 3), "rampupp=ramp_up"),
     (extended("Forbidden band", "1-2", "", ""), "may matter"),
     (extended("Ramp up (MW/min)", 1, 2, 3), "MW a period"),
