@@ -20,6 +20,8 @@ _MAX_REDUCTIONS = 10
 _SHARE = 0.02  # of the gap, which the error of a cell may be at first
 _MAX_COARSENED = 500  # kinds
 _MAX_VALVES = 24  # of a cell that is divided before a solution asks for it
+_LATE = "the time limit was reached"
+_TOO_LARGE = "the system is too large for the MILP"
 _OPTIONS = {
     "mip_abs_gap": 0.02,
     "mip_heuristic_run_rins": False,
@@ -38,9 +40,12 @@ def close_gap(bracket: Bracket, deadline: float) -> str:
     """Work until the gap is closed, or until there is a reason to stop, which is returned."""
     fleet = bracket.task.fleet
     if bracket.closed or bracket.late():
-        return "the time limit was reached"
-    if fleet.spectrum.axes.shape[1] * len(fleet.first) > _MAX_ENTRIES:
-        return "the system is too large for the MILP"
+        return _LATE
+    if (
+        fleet.spectrum.error == np.inf
+        or len(fleet.spectrum.values) * len(fleet.first) > _MAX_ENTRIES
+    ):
+        return _TOO_LARGE
     if len(fleet.first) < _MAX_COARSENED:
         bracket.coarsen()  # each needless knot would cost an integer
     dual = bracket.ascend(_SHARE)
@@ -52,7 +57,7 @@ def close_gap(bracket: Bracket, deadline: float) -> str:
         mesh.focus_on_best()
         model = relaxation(bracket, dual.tangent, mesh.axes)
         if len(model.programme.entry) > _MAX_ENTRIES:
-            return "the system is too large for the MILP"
+            return _TOO_LARGE
         outcome = _solve(bracket, model, deadline)
         changed = False
         for solution in outcome.solutions[:_SOLUTIONS]:
@@ -63,7 +68,7 @@ def close_gap(bracket: Bracket, deadline: float) -> str:
             mesh.accuracy /= 10
         if stalls > _MAX_STALLS and not bracket.late():
             return "the solver's precision cannot close the rest of the gap"
-    return "the time limit was reached"
+    return _LATE
 
 
 def _reduce(bracket: Bracket, dual: Dual) -> Dual:

@@ -42,6 +42,12 @@ class Cells(NamedTuple):
         errors = (self.actual - under).max(axis=1)
         return errors[0] + emission_price * errors[1]
 
+    def interpolate(self, cell: np.ndarray, power: np.ndarray, emission_price: float) -> np.ndarray:
+        """An estimate of the goal plus the priced emission: the parabola through `actual`."""
+        start, middle, end = (self.actual[0] + emission_price * self.actual[1])[:, cell]
+        t = (power - self.power[0, cell]) / np.maximum(self.width, 1e-200)[cell]
+        return start + t * (end - start) + 2 * t * (1 - t) * (2 * middle - start - end)
+
     def locate(self, kind: np.ndarray, power: np.ndarray) -> np.ndarray:
         """The last cell of each kind that starts at or below `power`, or else its first."""
         # Complex numbers sort by their real part first.

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from msgo_jax.errors import InputError
 from msgo_jax.exact.task import Task
 from msgo_jax.model.curves import CostCurves, EmissionCurves, fuel_cost, thermal_emission
 from msgo_jax.model.wind import (
@@ -18,6 +19,8 @@ from msgo_jax.model.wind import (
     wind_cost,
     wind_emission,
 )
+
+_BLOCK = 2048  # wind farms at a time, since the quadrature takes 64 times their memory
 
 
 class Curves:
@@ -33,13 +36,14 @@ class Curves:
         self._emission = None
         if task.goal.emission or task.cap is not None:
             if problem.emission is None:
-                raise ValueError("The goal needs emission data.")
+                raise InputError("The system has no emission data.")
             self._emission = EmissionCurves(*(field[unit] for field in problem.emission))
         farm = task.fleet.farm[unit]
-        self._windy = np.flatnonzero(farm >= 0)
-        self._wind = None
-        if problem.wind is not None and len(self._windy):
-            self._wind = Wind(*(field[farm[self._windy]] for field in problem.wind))
+        windy = np.flatnonzero(farm >= 0)
+        self._farms = [
+            (block, Wind(*(field[farm[block]] for field in problem.wind or ())))
+            for block in (windy[i : i + _BLOCK] for i in range(0, len(windy), _BLOCK))
+        ]
 
     def values(self, power: np.ndarray) -> np.ndarray:
         """The model's own formulas."""
@@ -98,8 +102,9 @@ class Curves:
             return _polynomial_size(e, power) + exponential
 
         def of_wind(wind: Wind, power: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            # The factor makes room for the error of the quadrature, which exceeds rounding.
-            wind, rated = Wind(*map(np.abs, wind)), 100 * wind.p_rated + power
+            # The quadrature errs by more than rounding, most of all for extreme shapes.
+            usual = (wind.weibull_shape >= 0.5) & (wind.weibull_shape <= 10)
+            wind, rated = Wind(*map(np.abs, wind)), np.where(usual, 1e3, 1e5) * wind.p_rated + power
             return wind_cost(wind, power, rated, rated), wind_emission(wind, rated, rated)
 
         return self._rows(power, of_cost, of_emission, of_wind)
@@ -114,8 +119,8 @@ class Curves:
             rows[0] = of_cost(self._cost, power)
         if self._emission is not None:
             rows[1] = of_emission(self._emission, power)
-        if self._wind is not None:
-            rows[..., self._windy] = of_wind(self._wind, power[..., self._windy])
+        for block, wind in self._farms:
+            rows[..., block] = of_wind(wind, power[..., block])
         rows[0] = (goal.cost or 0.0) * rows[0] + (goal.emission or 0.0) * rows[1]
         if self._task.cap is None:
             rows[1] = 0.0

@@ -51,9 +51,10 @@ class Fleet:
         matrix = self.matrix[np.ix_(free, free)]
         rows, diagonal = np.abs(matrix).sum(axis=1), matrix.diagonal()
         noise = 16 * len(free) * EPSILON * rows.max()
-        if len(free) > _MAX_DECOMPOSED:  # Gershgorin's discs
-            radius = rows - np.abs(diagonal) + noise
-            return Spectrum(min(diagonal - radius), max(diagonal + radius), *no_axes, rows.max())
+        if len(free) > _MAX_DECOMPOSED:
+            discs = (diagonal + np.abs(diagonal) - rows).min() - noise  # Gershgorin's
+            least = max(discs, -2 * noise) if _is_definite(matrix, noise) else discs
+            return Spectrum(least, rows.max() + noise, *no_axes, np.inf)
         values, vectors = np.linalg.eigh(matrix)
         kept = np.abs(values) > noise
         axes = np.zeros((self.size, kept.sum()))
@@ -74,3 +75,11 @@ class Fleet:
         if problem.losses is not None:
             tables += [table for table in problem.losses[:2] if table is not None]
         return np.vstack(tables).T
+
+
+def _is_definite(matrix: np.ndarray, shift: float) -> bool:
+    try:
+        np.linalg.cholesky(matrix + shift * np.eye(len(matrix)))
+    except np.linalg.LinAlgError:
+        return False
+    return True

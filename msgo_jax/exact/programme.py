@@ -195,12 +195,15 @@ def _closed(
     if not len(state):
         return power[:0], np.zeros((2, 0))
     moved = np.clip(target[state, column], *cells.power[::2, cell])
-    change = Curves(task, task.fleet.first[kind[column]], cells.fuel[cell]).values(moved)
-    change -= options.rows[:, chosen[state, column]]
-    best = least_of_each(change[0] + dual.prices.emission * change[1], starts_of(state))
-    power = power[state[best]]
-    power[np.arange(len(best)), column[best]] = moved[best]
-    return power, options.rows[:, chosen[state[best]]].sum(axis=2) + change[:, best]
+    priced = options.rows[0] + dual.prices.emission * options.rows[1]
+    guess = cells.interpolate(cell, moved, dual.prices.emission) - priced[chosen[state, column]]
+    best = least_of_each(guess, starts_of(state))
+    state, column, cell, moved = state[best], column[best], cell[best], moved[best]
+    rows = options.rows[:, chosen[state]].sum(axis=2) - options.rows[:, chosen[state, column]]
+    rows += Curves(task, task.fleet.first[kind[column]], cells.fuel[cell]).values(moved)
+    power = power[state]
+    power[np.arange(len(state)), column] = moved
+    return power, rows
 
 
 def _balancing_moves(
