@@ -147,7 +147,9 @@ def _is_heading(words: list[str], size: int, known: set[str], is_text: bool) -> 
 
 def _with_label_apart(row: Row) -> Row:
     """A row that starts with "B00 = 0.5", with the label in a cell of its own."""
-    cells = [cell for cell in row.cells if cell != "="] or row.cells
+    cells = [cell for cell in row.cells if cell != "="]
+    if not any(cells):
+        return row
     found = _ASSIGNMENT.fullmatch(cells[0])
     return Row(row.number, [*found.groups(), *cells[1:]] if found else cells)
 

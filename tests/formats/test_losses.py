@@ -116,6 +116,7 @@ REFUSED = [
     ('{"B": [[1e-5]]}', "need 3 x 3"),
     ('{"b0": [0, 0, 0]}', "Did you mean 'B0'"),
     ("{}", "no loss coefficients"),
+    (",=", "found no loss"),
     ("nothing here", "no loss coefficients"),
 ]
 
