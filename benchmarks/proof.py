@@ -74,10 +74,10 @@ def speed() -> None:
             for seed in range(_REPEATS.value + 1)
         ][1:]
         search, refining, proof = (
-            statistics.median(getattr(result.seconds, stage) for result in results)
+            statistics.median(result.seconds[stage] for result in results)
             for stage in ("search", "refine", "certify")
         )
-        statuses = ", ".join(sorted({result.certificate.status for result in results}))
+        statuses = ", ".join(sorted({r.certificate.status for r in results if r.certificate}))
         times = f"{search:.3f}", f"{refining:.3f}", f"{refining / search:.2f}", f"{proof:.3f}"
         rows.append((f"`{name}`", *times, statuses))
     header = "System", "50-run search (s)", "Refinement (s)", "Ratio", "Proof (s)", "Status"

@@ -57,10 +57,10 @@ def repeated(name, times):
 
 
 def halfway_cap(problem):
-    """A cap between the two extremes' emissions, and a dispatch that meets it."""
+    """A cap between the extremes' emissions, with room for a grid, and a dispatch under it."""
     cheapest, cleanest = (refine(problem, g, any_dispatch(problem)) for g in (COST, EMISSION))
     least, most = (total_emission(problem, dispatch) for dispatch in (cleanest, cheapest))
-    return max(least, (least + most) / 2), cleanest
+    return least + max((most - least) / 2, 0.01 * abs(least)), cleanest
 
 
 @pytest.mark.parametrize(("name", "demand", "goal", "optimum"), KNOWN)
@@ -83,8 +83,7 @@ def test_brute_force_beats_neither_the_bound_nor_the_best(seed):
     assert proof.status == "optimal"
     assert is_feasible(problem, proof.dispatch)
     assert cap is None or total_emission(problem, proof.dispatch) <= cap
-    assert np.isfinite(least) or cap == total_emission(problem, start)
-    assert proof.lower_bound <= least
+    assert proof.lower_bound <= least < np.inf
     assert value <= least + 1e-7 * abs(value - goal.offset)
 
 
