@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
+from msgo_jax.exact.programme import Programme
+
 _POLL = 0.05  # seconds
 _GRACE = 0.2  # seconds for which a solver that was told to stop is waited for
 
@@ -19,20 +21,6 @@ _OPTIONS = {
     "mip_feasibility_tolerance": 1e-7,
     "small_matrix_value": 1e-12,
 }
-
-
-class Programme(NamedTuple):
-    """Minimise cost @ x for lower <= x <= upper and row_lower <= A @ x <= row_upper."""
-
-    cost: np.ndarray
-    lower: np.ndarray
-    upper: np.ndarray
-    whole: np.ndarray  # which variables are integers
-    row_lower: np.ndarray
-    row_upper: np.ndarray
-    row: np.ndarray  # the entries of A
-    column: np.ndarray
-    entry: np.ndarray
 
 
 class Outcome(NamedTuple):

@@ -12,10 +12,8 @@ from msgo_jax.exact.axes import Axis
 from msgo_jax.exact.bracket import Bracket
 from msgo_jax.exact.cells import ROUNDING, Cells, groups
 from msgo_jax.exact.dual import Tangent
-from msgo_jax.exact.highs import Programme
 from msgo_jax.exact.pieces import starts_of
-
-Bounds = np.ndarray | float
+from msgo_jax.exact.programme import Builder, Programme
 
 ALLOWANCE = 0.01
 """What is taken off the solver's bound for its tolerances, in units of its objective."""
@@ -79,7 +77,7 @@ def relaxation(bracket: Bracket, tangent: Tangent, axes: list[Axis]) -> Relaxati
     reduced, base = base_of(vertices, count)
     scale = max(10 * bracket.tolerance, (bracket.value - base) / _LARGEST_GAP)
 
-    builder = _Builder()
+    builder = Builder()
     weights = builder.variables(reduced / scale, 0.0, count[vertices.owner])
     _add_choices(builder, vertices, count)
     balance = builder.rows(1, tangent.missing - band, tangent.missing + band)
@@ -89,36 +87,6 @@ def relaxation(bracket: Bracket, tangent: Tangent, axes: list[Axis]) -> Relaxati
     if axes:
         _add_axes(builder, vertices, reach, spectrum.axes[fleet.first])
     return Relaxation(builder.programme(), vertices, ranges, base, scale)
-
-
-class _Builder:
-    """Collects the blocks of a `Programme`."""
-
-    def __init__(self) -> None:
-        self._variables: list[tuple[np.ndarray, ...]] = []
-        self._rows: list[tuple[np.ndarray, ...]] = []
-        self._entries: list[tuple[np.ndarray, ...]] = []
-
-    def variables(
-        self, cost: np.ndarray, lower: Bounds, upper: Bounds, whole: bool = False
-    ) -> np.ndarray:
-        return _append(self._variables, cost, lower, upper, whole)
-
-    def rows(self, count: int, lower: Bounds, upper: Bounds) -> np.ndarray:
-        return _append(self._rows, lower + np.zeros(count), upper)
-
-    def add(self, row: np.ndarray, column: np.ndarray, entry: Bounds) -> None:
-        _append(self._entries, row, column, entry)
-
-    def programme(self) -> Programme:
-        tables = self._variables, self._rows, self._entries
-        return Programme(*(np.concatenate(f) for table in tables for f in zip(*table, strict=True)))
-
-
-def _append(blocks: list[tuple[np.ndarray, ...]], *fields: Bounds) -> np.ndarray:
-    before = sum(len(block[0]) for block in blocks)
-    blocks.append(tuple(field.ravel() for field in np.broadcast_arrays(*fields)))
-    return before + np.arange(len(blocks[-1][0]))
 
 
 def _unit_vertices(cells: Cells, tangent: Tangent, emission_price: float) -> Vertices:
@@ -166,7 +134,7 @@ def _with_axes(
     return Vertices(*map(np.concatenate, zip(*blocks, strict=True)))
 
 
-def _add_choices(builder: _Builder, vertices: Vertices, count: np.ndarray) -> None:
+def _add_choices(builder: Builder, vertices: Vertices, count: np.ndarray) -> None:
     """Each group's weights add up to the whole number of units that take it.
 
     An integer counts the units in a group and those above it, so that a branch halves a range.
@@ -183,7 +151,7 @@ def _add_choices(builder: _Builder, vertices: Vertices, count: np.ndarray) -> No
 
 
 def _add_cap(
-    builder: _Builder, vertices: Vertices, count: np.ndarray, cap: float, price: float
+    builder: Builder, vertices: Vertices, count: np.ndarray, cap: float, price: float
 ) -> None:
     """Emission and what is left of the cap add up to the cap. The rest has the cap's price."""
     least = np.minimum.reduceat(vertices.emission, starts_of(vertices.owner))
@@ -195,7 +163,7 @@ def _add_cap(
     builder.add(row, builder.variables(np.array([price * unit]), 0.0, max(room / unit, 0.0)), 1.0)
 
 
-def _add_axes(builder: _Builder, vertices: Vertices, reach: np.ndarray, axes: np.ndarray) -> None:
+def _add_axes(builder: Builder, vertices: Vertices, reach: np.ndarray, axes: np.ndarray) -> None:
     """Each axis stands where the kinds' total changes of output put it."""
     kinds = len(axes)
     totals = builder.variables(np.zeros(kinds), reach[0] - 1.0, reach[1] + 1.0)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from msgo_jax.exact.fleet import Fleet
-from msgo_jax.exact.highs import Programme, minimise
+from msgo_jax.exact.highs import minimise
 from msgo_jax.exact.moves import DIRECTIONS, possible_moves
+from msgo_jax.exact.programme import Programme
 from msgo_jax.exact.task import make_task
 from msgo_jax.model.objectives import Goal, total_emission
 from msgo_jax.model.problem import Problem

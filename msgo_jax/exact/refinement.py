@@ -6,8 +6,8 @@ import numpy as np
 
 from msgo_jax.exact.bracket import Bracket
 from msgo_jax.exact.cells import groups
+from msgo_jax.exact.dynamic import proposals
 from msgo_jax.exact.fleet import Fleet
-from msgo_jax.exact.programme import proposals
 from msgo_jax.exact.task import make_task
 from msgo_jax.model.objectives import Goal, goal_value
 from msgo_jax.model.problem import Problem
