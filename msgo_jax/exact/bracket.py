@@ -21,9 +21,10 @@ from msgo_jax.exact.polish import polish
 from msgo_jax.exact.steps import Prices
 from msgo_jax.exact.task import OPTIMAL_GAP, Task
 
-_MAX_CELLS = 200_000
+_MAX_CELLS = 30_000  # and 40 for each kind
 _NARROW_CELLS = 2000
 _MAX_ROUNDS = 30
+_ROUNDS_WHEN_LATE = 8
 
 
 class Bracket:
@@ -99,7 +100,7 @@ class Bracket:
         """
         task = self.task
         tangent = tangent or tangent_at(task, task.fleet.mean(self.dispatch))
-        for _ in range(_MAX_ROUNDS):
+        for number in range(1, _MAX_ROUNDS + 1):
             cells = self.cells
             precision = 0.01 * self.tolerance + (1e-4 * self.gap if self.bound > -np.inf else 0.0)
             lagrangian = Lagrangian(task, cells, tangent, self.offsets)
@@ -109,7 +110,7 @@ class Bracket:
             allowed = max(share * (self.value - dual.bound), self.tolerance / 5)
             divided = not self.closed and self.divide(self._coarse(dual, mixture, allowed), 4)
             self._trim(dual)
-            if not divided:
+            if not divided or (number >= _ROUNDS_WHEN_LATE and self.late()):
                 break
         self.suggestion = rounded(task, cells, dual, mixture)
         return dual
@@ -151,7 +152,7 @@ class Bracket:
     def divide(self, chosen: np.ndarray, parts: int) -> bool:
         """Divide the chosen cells, as far as memory allows. Says whether any was."""
         before = len(self.cells.kind)
-        room = (_MAX_CELLS + 20 * self.task.fleet.size - before) // 8
+        room = (_MAX_CELLS + 40 * len(self.task.fleet.first) - before) // 8
         chosen = chosen & (self.cells.width > 1e-8)
         if chosen.any():
             self.cells = divide(self.task, self.cells, chosen & (chosen.cumsum() <= room), parts)
@@ -161,7 +162,8 @@ class Bracket:
         """The cells that hold the bound down, or none if that is by less than `allowed`."""
         task, cells, fleet = self.task, self.cells, self.task.fleet
         actual, under = reduced_actual(task, cells, dual), reduced_under(task, cells, dual)
-        errors = (actual - under)[mixture.point, mixture.cell]
+        under += 2 * (cells.noise[0] + dual.prices.emission * cells.noise[1])
+        errors = np.maximum(actual - under, 0.0)[mixture.point, mixture.cell]
         if mixture.shares @ errors @ fleet.count <= allowed:
             return np.zeros(len(cells.kind), dtype=bool)
         known = np.minimum.reduceat(actual.min(axis=0), starts_of(cells.kind))[cells.kind]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msgo_jax.exact.curves import Curves
+from msgo_jax.exact.curves import Curves, weigh
 from msgo_jax.exact.pieces import EPSILON, starts_of
 from msgo_jax.exact.task import Task
 
@@ -25,6 +25,7 @@ class Cells(NamedTuple):
     power: np.ndarray  # MW at the start, the middle and the end, (3, cells)
     actual: np.ndarray  # the goal and the capped emission there, (2, 3, cells)
     under: np.ndarray  # the three points under them, (2, 3, cells)
+    noise: np.ndarray  # the most by which they were lowered for rounding, (2, cells)
 
     @property
     def width(self) -> np.ndarray:
@@ -36,10 +37,10 @@ class Cells(NamedTuple):
         return Cells(*(field[..., index] for field in self))
 
     def error(self, emission_price: float) -> np.ndarray:
-        """About how far the hull lies under the goal plus the priced emission."""
+        """About how much dividing could raise the hull under the goal plus the priced emission."""
         under = self.under.copy()
         under[:, 1] = np.minimum(under[:, 1], (under[:, 0] + under[:, 2]) / 2)
-        errors = (self.actual - under).max(axis=1)
+        errors = np.maximum((self.actual - under).max(axis=1) - self.noise, 0.0)
         return errors[0] + emission_price * errors[1]
 
     def interpolate(self, cell: np.ndarray, power: np.ndarray, emission_price: float) -> np.ndarray:
@@ -147,13 +148,14 @@ def _enclose(
     high: np.ndarray,
 ) -> Cells:
     unit, power = task.fleet.first[kind], np.array([low, (low + high) / 2, high])
-    valves, curves = task.valves(unit, fuel), Curves(task, unit, fuel)
+    # The sag below is a bound for the cost and for the emission, but not for their sum.
+    valves, curves = task.valves(unit, fuel), Curves(task, unit, fuel, apart=True)
     actual = curves.values(power)
     ends, values = power[::2], actual[:, ::2]
     # Across a valve point the ripple is left out, which only lowers the curve.
     one_arch = valves.inside(low, high)[1] == 0
     if not one_arch.all():
-        curves = Curves(task, unit, fuel, rippled=one_arch)
+        curves = Curves(task, unit, fuel, rippled=one_arch, apart=True)
         values = curves.values(ends)
     rise = values[:, 1] - values[:, 0]
     tangents = (high - low) * curves.slopes(ends, valves.side(power[1]))
@@ -162,5 +164,6 @@ def _enclose(
     sizes = curves.sizes(ends)
     under = np.empty_like(actual)
     under[:, ::2] = values - ROUNDING * sizes
-    under[:, 1] = (values.sum(axis=1) - sag) / 2 - ROUNDING * (sizes + np.abs(tangents)).sum(axis=1)
-    return Cells(kind, fuel, cut, power, actual, under)
+    noise = ROUNDING * (sizes + np.abs(tangents)).sum(axis=1)
+    under[:, 1] = (values.sum(axis=1) - sag) / 2 - noise
+    return Cells(kind, fuel, cut, power, *(weigh(task, rows) for rows in (actual, under, noise)))

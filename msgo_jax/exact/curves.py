@@ -1,7 +1,7 @@
 """The goal and the capped emission of single units, with their derivatives.
 
-Each function takes flat arrays of units, fuels and outputs. It returns two rows: the unit's share
-of the goal, and its emission, which is 0 unless there is a cap.
+Each method takes an output for each curve. It returns two rows: the unit's share of the goal,
+and its emission, which is 0 unless there is a cap.
 """
 
 from collections.abc import Callable
@@ -23,13 +23,27 @@ from msgo_jax.model.wind import (
 _BLOCK = 2048  # wind farms at a time, since the quadrature takes 64 times their memory
 
 
+def weigh(task: Task, rows: np.ndarray) -> np.ndarray:
+    """From rows of cost and emission to rows of the goal and the capped emission."""
+    goal = (task.goal.cost or 0.0) * rows[0] + (task.goal.emission or 0.0) * rows[1]
+    return np.array([goal, np.zeros_like(goal) if task.cap is None else rows[1]])
+
+
 class Curves:
-    """The curves of the given units on the given fuels. Where not `rippled`, without the sine."""
+    """The curves of the given units on the given fuels.
+
+    Where not `rippled` they lack the sine. If `apart`, the rows are left for the caller to `weigh`.
+    """
 
     def __init__(
-        self, task: Task, unit: np.ndarray, fuel: np.ndarray, rippled: np.ndarray | bool = True
+        self,
+        task: Task,
+        unit: np.ndarray,
+        fuel: np.ndarray,
+        rippled: np.ndarray | bool = True,
+        apart: bool = False,
     ) -> None:
-        problem, self._task = task.problem, task
+        problem, self._task, self._apart = task.problem, task, apart
         place = fuel * task.fleet.size + unit
         cost = CostCurves(*(field.take(place) for field in problem.cost))
         self._cost = cost._replace(valve_amplitude=np.abs(cost.valve_amplitude) * rippled)
@@ -113,18 +127,14 @@ class Curves:
         self, power: np.ndarray, of_cost: Callable, of_emission: Callable, of_wind: Callable
     ) -> np.ndarray:
         """The two rows, (2, ..., curves), for `power` of shape (..., curves)."""
-        goal = self._task.goal
         rows = np.zeros((2, *power.shape))
-        if goal.cost:
+        if self._task.goal.cost:
             rows[0] = of_cost(self._cost, power)
         if self._emission is not None:
             rows[1] = of_emission(self._emission, power)
         for block, wind in self._farms:
             rows[..., block] = of_wind(wind, power[..., block])
-        rows[0] = (goal.cost or 0.0) * rows[0] + (goal.emission or 0.0) * rows[1]
-        if self._task.cap is None:
-            rows[1] = 0.0
-        return rows
+        return rows if self._apart else weigh(self._task, rows)
 
 
 def _exponential(curves: EmissionCurves, power: np.ndarray) -> np.ndarray:

@@ -82,3 +82,15 @@ def test_the_spectrum_brackets_the_eigenvalues(monkeypatch, most_decomposed, shi
     spectrum, values = Fleet(problem).spectrum, np.linalg.eigvalsh(matrix)
     assert spectrum.least <= values[0] <= values[-1] <= spectrum.most
     assert (spectrum.least > -1e-15) == (shift == 0)
+
+
+@pytest.mark.parametrize(("amplitude", "rate"), [(-10, -0.1), (-30, -0.05), (-100, -0.02)])
+def test_a_ripple_and_a_concave_exponential_are_enclosed_apart(amplitude, rate):
+    """The second derivative of their sum can peak inside a cell, though that of neither does."""
+    ripple = {"valve_amplitude": 1000, "valve_frequency": np.pi / 400}
+    exponential = {"emission_exp_amplitude": amplitude, "emission_exp_rate": rate}
+    problem = problem_of(50, {"p_min": 0, "p_max": 100, **ripple, **exponential})
+    task = make_task(Fleet(problem), Goal(1.0, 1.0), np.array([50.0]), None)
+    t = np.linspace(0, 1, 201)[:, None]
+    under = np.hstack([(1 - t) ** 2, 2 * t * (1 - t), t**2]) @ first_cells(task).under[0, :, 0]
+    assert (under <= task.value(100 * t)).all()
