@@ -215,11 +215,15 @@ def fit_wind(speeds: ArrayLike | os.PathLike[str], **reading: Any) -> results.Wi
     """
     from msgo_jax.studies.wind_fit import fit_wind as study
 
-    if isinstance(speeds, str | os.PathLike):
-        speeds = read_speeds(speeds, **reading)
-    elif reading:
-        raise InputError(f"{next(iter(reading))} applies only to a file of speeds.")
-    return results.WindFit(**vars(study(speeds)))
+    if not isinstance(speeds, str | os.PathLike):
+        if reading:
+            raise InputError(f"{next(iter(reading))} applies only to a file of speeds.")
+        return study(speeds)
+    measured = read_speeds(speeds, **reading)
+    try:
+        return study(measured)
+    except InputError as error:
+        raise InputError(f"{speeds}: {error}") from None
 
 
 def plot(result: results.Result | Folder, kind: str | None = None) -> "Figure":

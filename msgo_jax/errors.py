@@ -3,7 +3,7 @@
 import difflib
 import logging
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 LOGGER = logging.getLogger("msgo_jax")
 
@@ -24,6 +24,18 @@ def warn(message: str) -> None:
 def note(message: str) -> None:
     """Say how input was understood. Logged at a level that reaches standard error by default."""
     LOGGER.warning(message)
+
+
+def check_format(document: Mapping, origin: str, known: int) -> None:
+    """Refuse a file whose format this release does not read."""
+    version = document.get("format", known)
+    if type(version) not in (int, float):
+        raise InputError(f"{origin}: format must be the number {known}, not {version!r:.40}.")
+    if version != known:
+        raise InputError(
+            f"{origin}: format {version!r:.40} is unknown to this release, which reads format "
+            f"{known}. A newer file needs a newer msgo-jax."
+        )
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

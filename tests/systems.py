@@ -1,5 +1,7 @@
 """Systems for tests: the bundled ones, their known optima, and seeded random ones."""
 
+import itertools
+
 import numpy as np
 
 from msgo_jax.data import system_document
@@ -109,3 +111,40 @@ def random_system(seed, size, features=FEATURES):
     ranges = [unit.allowed[rng.integers(len(unit.allowed))] for unit in system.units]
     power = np.array([low + share * (high - low) for low, high in ranges])
     return with_demand(system, float(delivered(unchecked_problem(system).losses, power)))
+
+
+def random_of_one_shape(seed, size=5):
+    """A random system with every feature, whose arrays have the same shapes for every seed."""
+    for attempt in itertools.count():
+        system = random_system([seed, attempt], size)
+        problem = unchecked_problem(system)
+        farms = 0 if problem.wind is None else len(problem.wind.unit)
+        ranges = max(len(unit.allowed) for unit in system.units)
+        if (farms, ranges, len(problem.cost.start)) == (1, 3, 2):
+            return system
+
+
+def allowed(system, dispatch):
+    """Feasibility from the system's own keys, apart from the code under test."""
+    dispatch = np.asarray(dispatch)
+    for unit, power in zip(system.to_dict()["units"], dispatch, strict=True):
+        step = power - unit.get("p_previous", power)
+        if not (
+            unit["p_min"] <= power <= unit["p_max"]
+            and -unit.get("ramp_down", np.inf) - 1e-9 <= step <= unit.get("ramp_up", np.inf) + 1e-9
+            and not any(low < power < high for low, high in unit.get("prohibited_zones", ()))
+        ):
+            return False
+    losses = system.to_dict().get("losses", {})
+    loss = losses.get("B00", 0) + np.sum(np.multiply(losses.get("B0", 0), dispatch))
+    loss += np.sum(np.multiply(losses.get("B", 0), np.outer(dispatch, dispatch)))
+    return abs(dispatch.sum() - loss - system.demand) <= 1e-6
+
+
+def plain(demand, *units, **more):
+    """A system of units given as (p_min, p_max), or as (p_min, p_max, other keys)."""
+    records = [
+        {"p_min": low, "p_max": high, "cost_linear": 10 + i, **(keys[0] if keys else {})}
+        for i, (low, high, *keys) in enumerate(units)
+    ]
+    return validate_system({"demand": demand, "units": records, **more}, "plain")

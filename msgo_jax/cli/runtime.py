@@ -36,7 +36,11 @@ def define_hosts(options: Options) -> None:
     options.add(group, "process_id", int, "This process's index, from 0.")
     options.add(group, "distributed", bool, "Take those three from Slurm.")
     options.add(
-        group, "host_timeout", int, "Seconds after which a silent process is lost.", _HOST_TIMEOUT
+        group,
+        "host_timeout",
+        int,
+        "Seconds after which a silent process is lost; five times that to start.",
+        _HOST_TIMEOUT,
     )
 
 
@@ -49,13 +53,10 @@ def hosts(options: Options) -> Iterator[int | None]:
         yield None
         return
     _check(given, timeout, slurm)
-    import jax
+    from msgo_jax.batch.cluster import joined
 
-    from msgo_jax.batch import hosts as cluster
-
-    cluster.join(timeout, _lost, **given)
-    yield jax.process_index()
-    cluster.leave()
+    with joined(timeout, _lost, **given) as index:
+        yield index
 
 
 def leave_now(code: int) -> NoReturn:
@@ -81,10 +82,9 @@ def _check(given: dict, timeout: int, slurm: bool) -> None:
         raise InputError(f"--host_timeout must be 2 to 86,400 seconds, not {timeout}.")
 
 
-def _lost() -> NoReturn:
+def _lost(cause: str) -> NoReturn:
     print(
-        "Error: another process of this study has died or cannot be reached. Start all processes "
-        "again; with --out, the study resumes from its checkpoint.",
+        f"Error: {cause}. Start all processes again; with --out, the study resumes.",
         file=sys.stderr,
     )
     leave_now(LOST_HOST)

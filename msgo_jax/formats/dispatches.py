@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from msgo_jax.errors import InputError, note
-from msgo_jax.formats.documents import check_format, finite_numbers
+from msgo_jax.errors import InputError, check_format, note
+from msgo_jax.formats.documents import finite_numbers
 from msgo_jax.formats.grid import SPACES, Grid, Row
 from msgo_jax.formats.headers import is_megawatts, parse_header
 from msgo_jax.formats.layout import is_summary
@@ -15,6 +15,7 @@ from msgo_jax.formats.numerals import is_number
 from msgo_jax.formats.sources import Source
 from msgo_jax.formats.text import PathName, counted, path_name
 from msgo_jax.model.system import System
+from msgo_jax.studies.results import FORMAT as RESULT_FORMAT
 
 _OUTPUT = re.compile(
     r"(?:best|optimal|scheduled)?(?:p|pg|mw|power|outputs?|poweroutput|dispatch|generation)i?"
@@ -55,7 +56,7 @@ def read_dispatch(
 def _from_document(document: Any, origin: str, names: list[str]) -> tuple[list[float], list[str]]:
     labels: list[str] = []
     if isinstance(document, dict) and not document.keys() & set(names):
-        check_format(document, origin)
+        check_format(document, origin, RESULT_FORMAT)
         labels = _result_names(document)
         points = (document, document.get("best"), document.get("compromise"))
         found = [p["dispatch"] for p in points if isinstance(p, dict) and "dispatch" in p]

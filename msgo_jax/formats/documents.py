@@ -21,7 +21,6 @@ from msgo_jax.formats.text import (
     path_name,
     read_bytes,
 )
-from msgo_jax.model.system import FORMAT
 
 MAX_NESTING = 32
 
@@ -83,16 +82,6 @@ def plain(value: Any, origin: str, depth: int = 0) -> Any:
     if isinstance(value, list | tuple):
         return [plain(item, origin, depth + 1) for item in value]
     return np.asarray(value).tolist() if hasattr(value, "__array__") else value
-
-
-def check_format(document: Mapping[str, Any], origin: str) -> None:
-    """Refuse a result whose format this release does not know."""
-    version = document.get("format", FORMAT)
-    if isinstance(version, bool) or version != FORMAT:
-        raise InputError(
-            f"{origin}: format {repr(version)[:40]} is unknown to this release, which reads format "
-            f"{FORMAT}. A newer file needs a newer msgo-jax."
-        )
 
 
 def finite_numbers(entries: Any, origin: str, what: str) -> list[float]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from msgo_jax.errors import InputError
+from msgo_jax.errors import InputError, check_format
 from msgo_jax.formats.documents import read_document
 from msgo_jax.studies.results import FORMAT, KINDS, Result
 
@@ -28,11 +28,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     document = read_document(file)
     if not isinstance(document, dict) or "format" not in document:
         raise InputError(f"{file}: this is not a result of msgo: it has no 'format' key.")
-    if document["format"] != FORMAT:
-        raise InputError(
-            f"{file}: result format {document['format']!r} is unknown to this release, which reads "
-            f"format {FORMAT}. A newer file needs a newer msgo-jax."
-        )
+    check_format(document, str(file), FORMAT)
     kind = KINDS.get(str(document.get("command")))
     if kind is None:
         raise InputError(f"{file}: this is not a result of msgo: it names no known 'command'.")

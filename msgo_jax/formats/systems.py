@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from msgo_jax.data import SYSTEMS, system_document
-from msgo_jax.errors import InputError, note, suggestion
-from msgo_jax.formats.documents import check_format, plain
+from msgo_jax.errors import InputError, check_format, note, suggestion
+from msgo_jax.formats.documents import plain
 from msgo_jax.formats.losses import check_base, in_megawatts, read_losses
 from msgo_jax.formats.matpower import case_document, is_case
 from msgo_jax.formats.sources import Source
@@ -15,6 +15,7 @@ from msgo_jax.formats.text import MAX_TABLE_BYTES, PathName, check_size, path_na
 from msgo_jax.formats.workbook import is_workbook
 from msgo_jax.model.system import System
 from msgo_jax.model.validation import parse_system, validate_system
+from msgo_jax.studies.results import FORMAT as RESULT_FORMAT
 
 
 class _Draft(NamedTuple):
@@ -125,7 +126,7 @@ def _read(file: Source, columns: Any, demand: float | None) -> _Draft:
         refuse_options(origin, f"a {file.kind} file", columns=columns)
         document = file.document()
         if isinstance(document, dict) and "system" in document and "units" not in document:
-            check_format(document, origin)
+            check_format(document, origin, RESULT_FORMAT)
             return _Draft(origin, document["system"], in_megawatts=True)
         return _Draft(origin, document)
     if file.text and is_case(file.text, origin):

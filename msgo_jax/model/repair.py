@@ -103,7 +103,7 @@ def _balance(problem: Problem, key: Array, power: Array, least: Array, most: Arr
     share = stored(_first_root(_pick(gains, last_place) + bend, bend, rest))
 
     visit = turn(place)
-    partial = jnp.clip(power + share * move, jnp.minimum(least, most), jnp.maximum(least, most))
+    partial = jnp.clip(power + share * move, jnp.minimum(power, target), jnp.maximum(power, target))
     power = jnp.where(visit < last, target, jnp.where(visit == last, partial, power))
     return jnp.where((last < units) | (total >= wanted - 2 * SLACK), power, jnp.nan)
 

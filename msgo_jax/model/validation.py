@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel, ValidationError
 
-from msgo_jax.errors import InputError, figure, suggestion, warn
+from msgo_jax.errors import InputError, check_format, figure, suggestion, warn
 from msgo_jax.model.system import FORMAT, Fuel, LossCoefficients, System, ThermalUnit, WindFarm
 
 
@@ -26,12 +26,7 @@ def validate_system(document: Any, origin: str, places: Sequence[str] | None = N
     """As `parse_system`, without the warnings: for a system whose user has already had them."""
     if not isinstance(document, Mapping):
         raise InputError(f"{origin}: a system must be an object with 'demand' and 'units'.")
-    version = document.get("format", FORMAT)
-    if isinstance(version, bool) or version != FORMAT:
-        raise InputError(
-            f"{origin}: format {reprlib.repr(version)} is unknown to this release, which reads "
-            f"format {FORMAT}. A newer file needs a newer msgo-jax."
-        )
+    check_format(document, origin, FORMAT)
     document = dict(document)
     if isinstance(document.get("units"), list | tuple):
         document["units"] = [_named(unit, i) for i, unit in enumerate(document["units"], start=1)]

@@ -32,7 +32,7 @@ def compare(
         for algorithm in algorithms
     ]
     for searcher in searchers:
-        searcher.check_size(1)
+        searcher.check_size(len(searchers))
     goal, scaling = make_goal(system, settings, Searcher(problem, MSGO, settings, runner))
     searches, budget = {}, settings.population * (rounds + 1)
     for searcher in searchers:

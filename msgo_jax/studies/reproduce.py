@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 from msgo_jax.batch.runner import Runner
 from msgo_jax.data import system_document
 from msgo_jax.data.cases import CASES
-from msgo_jax.errors import InputError
 from msgo_jax.model.objectives import COST, EMISSION
 from msgo_jax.model.problem import make_problem
 from msgo_jax.model.validation import validate_system
@@ -24,8 +23,6 @@ R = TypeVar("R", bound=Study)
 
 def reproduce(settings: ReproduceSettings, runner: Runner) -> Reproduction:
     """See `msgo_jax.reproduce`. The algorithms are judged unrefined."""
-    if settings.runs < 2:
-        raise InputError("Statistics need at least 2 runs, not 1.")
     comparisons: dict[str, Comparison] = {}
     fronts: dict[str, dict[str, Front]] = {}
     for case in sorted(settings.cases):

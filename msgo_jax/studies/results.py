@@ -1,10 +1,10 @@
 """What the studies return: frozen records whose attributes are the keys of `result.json`."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, model_validator
 
 from msgo_jax.model.system import System
 from msgo_jax.model.validation import validate_system
@@ -122,6 +122,15 @@ class Result(Record):
     # The report layer lies above this one, and lends it the tables that notebooks show.
     _render: ClassVar[Callable[["Result", str], str] | None] = None
 
+    @model_validator(mode="after")
+    def _check_lengths(self) -> Self:
+        system = getattr(self, "system", None)
+        parts = [self, *dict(self).values(), *getattr(self, "points", ())]
+        for point in (part for part in parts if isinstance(part, Point)):
+            if system is not None and len(point.dispatch) != len(system.units):
+                raise ValueError(f"a dispatch does not fit the {len(system.units)} units.")
+        return self
+
     def __str__(self) -> str:
         return Result._render(self, "text") if Result._render else super().__str__()
 
@@ -193,7 +202,7 @@ class Front(Study):
     command: Literal["pareto"] = "pareto"
     system: WholeSystem
     settings: options.ParetoSettings
-    points: tuple[FrontPoint, ...]  # distinct and non-dominated, by rising cost
+    points: Annotated[tuple[FrontPoint, ...], Field(min_length=1)]  # non-dominated, by rising cost
     compromise: FrontPoint
     hypervolume: float  # on axes scaled to 0..1 by `scaling`
     reference_point: tuple[float, float]  # on those axes

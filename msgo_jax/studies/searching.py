@@ -21,7 +21,7 @@ from msgo_jax.studies.points import check
 from msgo_jax.studies.results import Search
 from msgo_jax.studies.settings import RunSettings
 
-MAX_STORED = 200_000_000  # runs x (iterations + units) of one batch: 1.6 GB of results
+MAX_STORED = 40_000_000  # runs x (iterations + units): result.json then stays under its 1 GB
 MAX_ENTRIES = 20_000_000  # population x units
 
 

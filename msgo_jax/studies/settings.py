@@ -129,7 +129,9 @@ class TuneSettings(RunSettings, ObjectiveSettings):
 
 class ReproduceSettings(Settings):
     cases: Names = Field(tuple(CASES), description="The cases to run.")
-    runs: Runs = Field(50, description="Runs of each algorithm, case and weight.")
+    runs: Annotated[int, _whole(2, 1000)] = Field(
+        50, description="Runs of each algorithm, case and weight."
+    )
     seed: Seed = Field(0, description="Run i draws from fold_in(key(seed), i).")
     time_limit: TimeLimit = 30.0
 

@@ -1,6 +1,5 @@
 """Fits a Weibull distribution to measured wind speeds by maximum likelihood."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import jax
@@ -10,6 +9,7 @@ import optax
 from numpy.typing import ArrayLike
 
 from msgo_jax.errors import InputError, warn
+from msgo_jax.studies.results import WindFit
 
 MIN_SAMPLES = 10
 
@@ -18,20 +18,6 @@ _MAX_BINS = 60
 _GRADIENT_GOAL = 1e-8
 _GRADIENT_LIMIT = 1e-6  # the line search can stall on rounding just short of the goal
 _MANY_CALMS = 0.1
-
-
-@dataclass(frozen=True)
-class WindFit:
-    """A Weibull distribution fitted to the speeds above zero. Speeds are in m/s."""
-
-    weibull_shape: float
-    weibull_scale: float
-    samples: int  # speeds above zero, to which the mean and the histogram also refer
-    calms: int  # speeds of zero, which a Weibull distribution cannot give
-    gaps: int  # missing speeds
-    mean_speed: float
-    histogram_edges: np.ndarray
-    histogram_density: np.ndarray  # s/m; it integrates to 1
 
 
 def fit_wind(speeds: ArrayLike) -> WindFit:
@@ -61,8 +47,16 @@ def fit_wind(speeds: ArrayLike) -> WindFit:
             "so it overstates the wind."
         )
     density, edges = np.histogram(used, _bin_edges(used), density=True)
-    edges.flags.writeable = density.flags.writeable = False
-    return WindFit(shape, scale, used.size, calms, gaps, float(used.mean()), edges, density)
+    return WindFit(
+        weibull_shape=shape,
+        weibull_scale=scale,
+        samples=used.size,
+        calms=calms,
+        gaps=gaps,
+        mean_speed=used.mean(),
+        histogram_edges=edges,
+        histogram_density=density,
+    )
 
 
 def _checked(speeds: ArrayLike) -> np.ndarray:

@@ -24,7 +24,13 @@ def run(options: Options, arguments: list[str]) -> int:
     if len(arguments) != 1:
         raise InputError("plot needs one result: msgo plot RESULT.")
     source, given = Path(arguments[0]), common.output_flags(options)
-    files = plot_files(load_result(source), given.get("plot_format", "png"))
+    result = load_result(source)
+    try:
+        files = plot_files(result, given.get("plot_format", "png"))
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError) as error:  # each part is valid, but they disagree
+        raise InputError(f"{source}: the result is damaged and cannot be drawn: {error}") from None
     source = source / RESULT_FILE if source.is_dir() else source
     folder = Path(given.get("out", source.parent))
     own = (folder / RESULT_FILE).resolve() == source.resolve()

@@ -1,0 +1,55 @@
+"""Users' names stay text in every form."""
+
+import csv
+import io
+
+import pytest
+
+import msgo_jax as mj
+from msgo_jax.report.canvas import encode
+from msgo_jax.report.table import Number, Table, as_csv, as_html, as_latex, as_markdown, as_text
+from tests.systems import plain
+
+
+def table(name):
+    return Table("t", name, ["Unit", "MW"], [[name, Number(-1234.123456789)]])
+
+
+@pytest.mark.parametrize("name", ["=1+1", "+A1", "-2", "@SUM(A1)", "\t=1", " =1", "a;=1"])
+@pytest.mark.parametrize("separator", ",;")
+def test_no_csv_cell_is_a_formula(name, separator):
+    _, row = csv.reader(io.StringIO(as_csv(table(name)).decode("utf-8-sig")), delimiter=separator)
+    assert not any(cell.strip()[:1] in "=+-@" for cell in row if cell != "-1234.123456789")
+
+
+def test_csv_numbers_keep_every_digit():
+    assert as_csv(table("G1")).decode("utf-8-sig") == "Unit,MW\r\nG1,-1234.123456789\r\n"
+
+
+def test_latex():
+    assert r"\textbackslash{}input\{x\} 5\% \& a\_b \$ \# & -1,234.1235 \\" in as_latex(
+        table(r"\input{x} 5% & a_b $ #")
+    )
+
+
+def test_markdown():
+    assert r"| a\|b \*c\* \<i\> \[x\](y) z | -1,234.1235 |" in as_markdown(
+        table("a|b *c* <i> [x](y)\nz")
+    )
+
+
+def test_html_and_text():
+    assert "<script>" not in as_html(table("<script>")) + as_html("<script>")
+    assert "\x1b" not in as_text(table("\x1b[2J"))
+
+
+@pytest.mark.parametrize("kind", ["png", "pdf", "svg"])
+def test_a_plot_takes_any_name(kind):
+    system = plain(50, (10, 90, {"name": r"$\frac{$"}), (0, 9), name=r"$\nonsense$")
+    audit = mj.evaluate(system, [45, 5])
+    figure = mj.plot(audit)
+    assert figure.axes[0].get_ylabel() == "Output (MW)"
+    assert encode(figure, kind).startswith(
+        {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml"}[kind]
+    )
+    assert "<table>" in audit._repr_html_()
