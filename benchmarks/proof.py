@@ -10,12 +10,13 @@ import statistics
 import sys
 import time
 import tracemalloc
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from absl import app, flags
+from harness import run_parts, table
 
 import msgo_jax as mj
 from msgo_jax.exact import certify, refine
@@ -34,7 +35,6 @@ _SCIP_LIMIT = flags.DEFINE_float("scip_limit", 60, "Seconds for each of SCIP's."
 _SYSTEMS = flags.DEFINE_integer("systems", 300, "Random systems of each sort.", lower_bound=1)
 _DEMANDS = flags.DEFINE_integer("demands", 40, "Demands of each sweep.", lower_bound=1)
 _REPEATS = flags.DEFINE_integer("repeats", 5, "Timings of which to take the median.", lower_bound=1)
-flags.register_validator("parts", lambda parts: set(parts) <= set(_NAMES), f"Choose of {_NAMES}.")
 
 # Imported by name, which keeps the tests' untyped helpers out of the type check.
 sys.path.append(str(Path(__file__).resolve().parents[1]))
@@ -81,7 +81,7 @@ def speed() -> None:
         times = f"{search:.3f}", f"{refining:.3f}", f"{refining / search:.2f}", f"{proof:.3f}"
         rows.append((f"`{name}`", *times, statuses))
     header = "System", "50-run search (s)", "Refinement (s)", "Ratio", "Proof (s)", "Status"
-    _table(f"Stages of `solve`: medians of {_REPEATS.value} seeds, warm", header, rows)
+    table(f"Stages of `solve`: medians of {_REPEATS.value} seeds, warm", header, rows)
 
 
 def scip() -> None:
@@ -99,7 +99,7 @@ def scip() -> None:
         its = f"{peer.value:,.4f}", f"{peer.value - peer.bound:.4f}", f"{peer.seconds:.1f}{capped}"
         rows.append((f"`{name}`", *mine, *its, f"1/{peer.seconds / seconds:,.0f}"))
     columns = [f"{who} {what}" for who in ("Our", "SCIP's") for what in ("cost", "gap", "time (s)")]
-    _table("Refinement and proof beside SCIP, in $/h", ("System", *columns, "Ratio"), rows)
+    table("Refinement and proof beside SCIP, in $/h", ("System", *columns, "Ratio"), rows)
 
 
 def brute() -> None:
@@ -126,7 +126,7 @@ def brute() -> None:
             ]
         rows.append((label, _SYSTEMS.value, *counts))
     header = "Systems", "Count", "Proven in 5 s", "Below the bound", "Below the best by 1e-7"
-    _table("Brute force on 2 to 4 units", header, rows)
+    table("Brute force on 2 to 4 units", header, rows)
 
 
 def random() -> None:
@@ -172,7 +172,7 @@ def scale() -> None:
         figures = f"{done.value:,.3f}", f"{done.gap:.1e}", status, *seconds, f"{peak:.0f}"
         rows.append((label, f"{len(system.units):,}", *figures))
     header = "System", "Units", "Cost ($/h)", "Relative gap", "Status", "Refinement (s)"
-    _table("Scale", (*header, "Proof (s)", "Peak of arrays (MB)"), rows)
+    table("Scale", (*header, "Proof (s)", "Peak of arrays (MB)"), rows)
     print(f"Ten times the optimum of `valve40` is {10 * _systems.LEAST_COST['valve40']:,.3f}.\n")
 
 
@@ -199,23 +199,12 @@ def _shares(title: str, families: Mapping[str, Iterable[System]]) -> None:
         )
     header = "Systems", "Count", "Proven", "Worst relative gap", "Best by refinement alone"
     title = f"{title}, {_TIME_LIMIT.value:g} s for each proof"
-    _table(title, (*header, "Median proof (s)", "Longest (s)"), rows)
-
-
-def _table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-    lines = (
-        "| " + " | ".join(map(str, row)) + " |" for row in (header, ["---"] * len(header), *rows)
-    )
-    print(f"### {title}", "", *lines, "", sep="\n", flush=True)
+    table(title, (*header, "Median proof (s)", "Longest (s)"), rows)
 
 
 def main(arguments: list[str]) -> None:
     """Measure the chosen parts."""
-    if arguments[1:]:
-        raise app.UsageError("This benchmark takes flags only.")
-    for part in (speed, scip, brute, random, sweep, scale):
-        if part.__name__ in _PARTS.value:
-            part()
+    run_parts(arguments, _PARTS.value, (speed, scip, brute, random, sweep, scale))
 
 
 if __name__ == "__main__":

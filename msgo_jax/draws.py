@@ -29,6 +29,7 @@ def bits(key: Array, shape: tuple[int, ...]) -> Array:
     return _mix(_mix(counter + words[0]) ^ words[-1])
 
 
+@jax.named_scope("random")
 def split(key: Array, count: int) -> Array:
     """`count` new keys, like `jax.random.split`. Draw nothing else from `key`."""
     data = bits(key, (count, jax.random.key_data(key).shape[-1]))
@@ -37,17 +38,20 @@ def split(key: Array, count: int) -> Array:
     )
 
 
+@jax.named_scope("random")
 def uniform(key: Array, shape: tuple[int, ...]) -> Array:
     """Uniform float32 numbers strictly between 0 and 1."""
     odd = (bits(key, shape) >> 8) | 1
     return stored(odd.astype(jnp.int32).astype(jnp.float32) * 2.0**-24)
 
 
+@jax.named_scope("random")
 def integers(key: Array, shape: tuple[int, ...], count: int) -> Array:
     """Uniform int32 numbers from 0 to `count - 1`."""
     return stored((bits(key, shape) % jnp.uint32(count)).astype(jnp.int32))
 
 
+@jax.named_scope("random")
 def permutation(key: Array, size: int) -> Array:
     """0 to `size - 1` in random order."""
     # Each index rides in the low bits of its random word: one plain sort is several times faster

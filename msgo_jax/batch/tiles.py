@@ -17,6 +17,8 @@ from msgo_jax.model.problem import Problem
 from msgo_jax.search.base import Algorithm
 from msgo_jax.search.driver import Run, minimize
 
+CPU_OPTIONS = {"xla_cpu_prefer_vector_width": 512}  # XLA stops at 256 bits unless it is asked
+
 
 @functools.partial(jax.jit, static_argnums=(0, 1, 2))
 def search_tile(
@@ -72,7 +74,8 @@ class Tiles:
     def compile(self) -> None:
         """Compile for every local device, or find the programs in JAX's caches."""
         lowered = [self.lower(device) for device in self._devices]
-        self._programs = [(program.compile(), shared) for program, shared in lowered]
+        options = CPU_OPTIONS if self._devices[0].platform == "cpu" else None
+        self._programs = [(program.compile(options), shared) for program, shared in lowered]
 
     def compute(self, firsts: Sequence[int]) -> Generator[Chunk, None, None]:
         """The tiles that start at `firsts`, as they finish. Call `compile` first."""

@@ -9,6 +9,7 @@ place in it, which saves a sort for each.
 """
 
 import chex
+import jax
 import jax.numpy as jnp
 from jax import Array
 
@@ -25,7 +26,7 @@ _BLOCK = 8
 def repair(problem: Problem, key: Array, power: Array) -> Array:
     """Feasible dispatches near the candidates `power`, of shape (candidates, units), in MW.
 
-    A candidate comes back as NaN only if the demand was replaced by one that `problem.least`
+    A candidate comes back with a NaN only if the demand was replaced by one that `problem.least`
     and `problem.most` do not bracket.
     """
     require_float64()
@@ -33,6 +34,7 @@ def repair(problem: Problem, key: Array, power: Array) -> Array:
     return rebalance(problem, key, jnp.clip(power, problem.lower[None], problem.upper[None]))
 
 
+@jax.named_scope("repair")
 def rebalance(problem: Problem, key: Array, power: Array) -> Array:
     """`repair`, for candidates that are already inside the limits."""
     if problem.segments is None:
@@ -63,8 +65,9 @@ def _missing(problem: Problem, power: Array) -> tuple[Array, Array | float]:
     if losses is None:
         return stored(problem.demand - power.sum(axis=1, keepdims=True)), 0.0
     # Eq. 15 is quadratic, so its mean gradient gives the loss without a second product with B.
-    incremental = incremental_loss(losses, power)
-    net = stored(power * (1 - (incremental + losses.linear[None]) / 2))
+    with jax.named_scope("losses"):
+        incremental = incremental_loss(losses, power)
+        net = stored(power * (1 - (incremental + losses.linear[None]) / 2))
     return stored(problem.demand + losses.constant - net.sum(axis=1, keepdims=True)), incremental
 
 
@@ -96,18 +99,24 @@ def _balance(problem: Problem, key: Array, power: Array, least: Array, most: Arr
     # Small integers are exact in float32, whose minimum XLA computes faster on CPU.
     enough = stored(jnp.where(closed >= wanted, turn(places), units).astype(jnp.float32))
     last = stored(enough.min(axis=1, keepdims=True)).astype(order.dtype)
+    reachable = (last < units) | (total >= wanted - 2 * SLACK)
+    last = jnp.minimum(last, units - 1)
 
-    last_place = jnp.where(last < units - start, last + start, jnp.maximum(units - 1 - last, 0))
+    # The unit that is visited last goes only part of its way.
+    last_place = jnp.where(last < units - start, last + start, units - 1 - last)
     rest = wanted - _pick(closed, last_place) + _pick(gains, last_place)
-    bend = _pick(bend, order[last_place])
-    share = stored(_first_root(_pick(gains, last_place) + bend, bend, rest))
+    unit = order[last_place]
+    bend, origin, end = (_pick(rows, unit) for rows in (bend, power, target))
+    share = _first_root(_pick(gains, last_place) + bend, bend, rest)
+    output = origin + share * (end - origin)
+    output = jnp.clip(output, jnp.minimum(origin, end), jnp.maximum(origin, end))  # for rounding
+    output, last = stored((jnp.where(reachable, output, jnp.nan), last))
 
     visit = turn(place)
-    partial = jnp.clip(power + share * move, jnp.minimum(power, target), jnp.maximum(power, target))
-    power = jnp.where(visit < last, target, jnp.where(visit == last, partial, power))
-    return jnp.where((last < units) | (total >= wanted - 2 * SLACK), power, jnp.nan)
+    return jnp.where(visit < last, target, jnp.where(visit == last, output, power))
 
 
+@jax.named_scope("losses")
 def _loss_of_moves(
     losses: Losses | None, move: Array, place: Array, start: Array
 ) -> tuple[Array | float, Array | float]:

@@ -31,6 +31,7 @@ class State(NamedTuple):
     memory: Any = None  # the algorithm's own: any pytree
 
     @property
+    @jax.named_scope("selection")
     def best(self) -> Array:
         """The individual of the least value."""
         return stored(self.population[jnp.argmin(self.values)])
@@ -57,7 +58,8 @@ def assess(key: Array, task: Task, candidates: Array) -> tuple[Array, Array]:
     candidates = stored(jnp.clip(candidates, task.lower[None], task.upper[None]))
     if task.repair is not None:
         candidates = stored(task.repair(key, candidates))
-    values = jax.vmap(task.objective)(candidates)
+    with jax.named_scope("objective"):
+        values = jax.vmap(task.objective)(candidates)
     chex.assert_shape(values, candidates.shape[:1])
     return candidates, stored(jnp.where(jnp.isnan(values), jnp.inf, values))
 
@@ -70,6 +72,7 @@ def initialize(key: Array, task: Task, size: int, params: Any = None) -> State:
     return State(*assess(repair_key, task, candidates), evaluations=jnp.int64(size))
 
 
+@jax.named_scope("selection")
 def select(state: State, candidates: Array, values: Array, greedy: bool = True) -> State:
     """Count assessed `candidates`, and let each replace its individual (if `greedy`, if better)."""
     accepted = values < (state.values if greedy else jnp.inf)
