@@ -108,8 +108,8 @@ def _repeated(copies: int) -> dict:
 
 def scale() -> None:
     """Time and memory against units and runs."""
-    timers = {f"{40 * n}": partial(_solve, mj.load_system(_repeated(n)), runs=4) for n in (10, 100)}
-    small, large = in_turns(timers, _ROUNDS.value).values()
+    timers = {f"{40 * n}": partial(_solve, mj.load_system(_repeated(n)), runs=2) for n in (10, 100)}
+    small, large = in_turns(timers, 2 * _ROUNDS.value).values()
     rows = [("4,000 against 400 units", f"{large / small:.1f}")]
     few, many = in_turns(
         {n: partial(_solve, "valve40", runs=int(n)) for n in ("100", "1000")}, 3

@@ -11,6 +11,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from msgo_jax.errors import InputError, InputWarning
+from msgo_jax.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from msgo_jax import pure
@@ -29,8 +30,6 @@ if TYPE_CHECKING:
     )
     from msgo_jax.model.system import System
     from msgo_jax.studies.metrics import c_metric, hypervolume
-
-__version__ = "0.1.0"
 
 __all__ = [
     "InputError",

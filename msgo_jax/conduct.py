@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from msgo_jax.batch.checkpoint import Checkpoint
 from msgo_jax.files import exclusive
-from msgo_jax.formats import output
-from msgo_jax.formats.results import result_json
+from msgo_jax.formats.output import Output
 from msgo_jax.model.system import System
 from msgo_jax.report import bundle
 from msgo_jax.studies.results import Result, interrupted
@@ -53,13 +52,14 @@ def conduct(
         return work(runner)
     folder = Path(out)
     with exclusive(folder):
-        bits = {key: environment()[key] for key in ("msgo_jax", "jaxlib", "machine")}
-        bits["device"] = environment()["devices"][0]
+        here = environment()
+        bits = {key: here[key] for key in ("msgo_jax", "jaxlib", "machine")}
+        bits["device"] = here["devices"][0]
         checkpoint = Checkpoint(folder / "checkpoint", study | {"environment": bits}, overwrite)
-        stale = output.claim(folder, study, bundle.possible_files, overwrite, checkpoint.resumed)
+        output = Output(folder, study, bundle.possible_files, overwrite, checkpoint.resumed)
         runner.checkpoint = checkpoint
         result = work(runner)
-        output.write(folder, result_json(result), bundle.all_files(result, plot_format), stale)
+        output.write(result, bundle.all_files(result, plot_format))
         if not interrupted(result):
             checkpoint.remove()
     return result
@@ -68,7 +68,6 @@ def conduct(
 def save(result: Result, out: Folder, overwrite: bool, plot_format: str) -> None:
     """Write a finished result. It replaces only one with the same content, times apart."""
     bundle.check_plot_format(plot_format)
-    content = {k: v for k, v in result.to_dict().items() if k not in ("seconds", "environment")}
     with exclusive(Path(out)):
-        stale = output.claim(Path(out), content, bundle.possible_files, overwrite)
-        output.write(Path(out), result_json(result), bundle.all_files(result, plot_format), stale)
+        output = Output(Path(out), result.to_dict(), bundle.possible_files, overwrite)
+        output.write(result, bundle.all_files(result, plot_format))

@@ -12,7 +12,7 @@ from typing import Any
 
 from msgo_jax.batch.identity import KEYS, differences
 from msgo_jax.batch.jobs import Batch, Chunk
-from msgo_jax.errors import InputError, warn
+from msgo_jax.errors import InputError, check_format, warn
 from msgo_jax.files import write_whole
 
 FORMAT = 1
@@ -78,10 +78,7 @@ class Checkpoint:
             raise InputError(
                 f"{path} is damaged, so the checkpoint's study is unknown. {remedy}"
             ) from None
-        if version != FORMAT:
-            raise InputError(
-                f"{path}: checkpoint format {version} needs a newer msgo-jax. {remedy}"
-            )
+        check_format({"format": version}, str(path), FORMAT)
         if differing := differences(theirs, self._study, KEYS):
             raise InputError(
                 f"{self._folder} is the checkpoint of another study: {differing}. {remedy}"

@@ -39,7 +39,9 @@ WholeSystem = Annotated[System, PlainValidator(_system), PlainSerializer(System.
 class Record(BaseModel):
     """Immutable, and never NaN."""
 
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, arbitrary_types_allowed=True)
+    model_config = ConfigDict(
+        frozen=True, allow_inf_nan=False, arbitrary_types_allowed=True, defer_build=True
+    )
 
     def to_dict(self) -> dict[str, Any]:
         """The record as `--json` prints it."""

@@ -20,6 +20,7 @@ from msgo_jax.search.registry import ALGORITHMS
 from msgo_jax.studies.points import check
 from msgo_jax.studies.results import Search
 from msgo_jax.studies.settings import RunSettings
+from msgo_jax.version import __version__
 
 MAX_STORED = 40_000_000  # runs x (iterations + units): result.json then stays under its 1 GB
 MAX_ENTRIES = 20_000_000  # population x units
@@ -41,7 +42,7 @@ def environment() -> dict[str, Any]:
     """The versions and devices that a result depends on."""
     libraries = ("jax", "jaxlib", "numpy", "scipy", "highspy")
     return {
-        "msgo_jax": metadata.version("msgo-jax"),
+        "msgo_jax": __version__,
         "python": platform.python_version(),
         **{name: metadata.version(name) for name in libraries},
         "machine": platform.machine(),

@@ -37,21 +37,22 @@ Seed = Annotated[int, _whole(0, 2**62)]
 Shares = Annotated[tuple[Share, ...], Field(max_length=10_000), AfterValidator(_distinct)]
 Factors = Annotated[tuple[Factor, ...], Field(max_length=10_000), AfterValidator(_distinct)]
 Names = Annotated[tuple[str, ...], AfterValidator(_distinct)]
+Case = Annotated[
+    str | None, Field(description="C1a to C4c: a system, an objective and Table 1's settings.")
+]
 TimeLimit = Annotated[Real, Field(ge=0, description="Seconds for the proof.")]
 
 
 class Settings(BaseModel):
     """Validated, immutable settings."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
 
 class RunSettings(Settings):
     """What every search has."""
 
-    case: str | None = Field(
-        None, description="C1a to C4c: a system, an objective and Table 1's settings."
-    )
+    case: Case = None
     runs: Runs = Field(50, description="Independent runs.")
     seed: Seed = Field(0, description="Run i draws from fold_in(key(seed), i).")
     population: Annotated[int, _whole(1, 100_000)] = Field(50, description="Individuals of a run.")
@@ -137,6 +138,7 @@ class ReproduceSettings(Settings):
 
 
 class EvaluateSettings(ObjectiveSettings):
+    case: Case = None
     tolerance: Factor = Field(1e-3, description="The MW by which a constraint may be missed.")
     certify: bool = Field(False, description="Say how far the dispatch is from the optimum.")
     time_limit: TimeLimit = 30.0

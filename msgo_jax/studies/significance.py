@@ -4,7 +4,6 @@ import itertools
 from collections.abc import Mapping
 
 import numpy as np
-from scipy import stats
 
 from msgo_jax.studies.results import PairTest
 
@@ -17,6 +16,8 @@ def pair_tests(samples: Mapping[str, np.ndarray], offset: float = 0.0) -> tuple[
 
     `offset` is what was subtracted from the values, as in Φ: rounding happened at that size.
     """
+    from scipy import stats  # it takes a second to load, and reports import this module
+
     pairs = list(itertools.combinations(samples, 2))
     leads = [_lead(samples[a], samples[b], offset) for a, b in pairs]
     raw = np.array([stats.wilcoxon(lead).pvalue if lead.size else 1.0 for lead in leads])

@@ -1,6 +1,7 @@
 """Nothing in an output folder is lost without --overwrite."""
 
 import errno
+import json
 import os
 
 import pytest
@@ -22,6 +23,20 @@ def test_only_the_same_study_replaces_a_result(tmp_path):
     with pytest.raises(mj.InputError, match="seed is 0 there and 1 here"):
         mj.solve(**QUICK, seed=1, out=tmp_path)
     assert contents(tmp_path) == before
+
+
+def test_the_same_settings_replace_other_numbers_only_of_an_unfinished_proof(tmp_path):
+    mj.solve(case="C1a", runs=2, out=tmp_path)
+    path = tmp_path / "result.json"
+    document = json.loads(path.read_text())
+    document["certificate"]["lower_bound"] -= 1
+    path.write_text(json.dumps(document))
+    with pytest.raises(mj.InputError, match="lower_bound"):
+        mj.solve(case="C1a", runs=2, out=tmp_path)
+    document["certificate"]["status"] = "bounded"
+    path.write_text(json.dumps(document))
+    mj.solve(case="C1a", runs=2, out=tmp_path)
+    assert mj.load_result(tmp_path).certificate.status == "optimal"
 
 
 def test_overwrite_removes_the_old_results_files_and_no_others(tmp_path):

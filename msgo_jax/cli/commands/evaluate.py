@@ -24,7 +24,7 @@ def define(options: Options) -> None:
 
 
 def run(options: Options, arguments: list[str]) -> int:
-    if len(arguments) + ("system" in options.given("System")) < 2:
+    if len(arguments) + bool({"system", "case"} & options.given("System", "Settings").keys()) < 2:
         raise InputError("evaluate needs a system and a dispatch: msgo evaluate SYSTEM FILE.")
     system = common.read_system(options, arguments[:-1])
     reading = {k.removeprefix("dispatch_"): v for k, v in options.given("Dispatch").items()}
