@@ -1,7 +1,8 @@
 """The flags and steps that several commands share."""
 
+import contextlib
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from msgo_jax.cli import runtime
@@ -50,8 +51,12 @@ def define_study(options: Options, settings: type[Settings], system: bool = True
     runtime.define_hosts(options)
 
 
-def read_system(options: Options, arguments: list[str]) -> System:
-    """The system that the argument names, else --system, else --case."""
+@contextlib.contextmanager
+def named_system(options: Options, arguments: list[str]) -> Iterator[System]:
+    """The system that the argument names, else --system, else --case.
+
+    A study knows a system only by its name, so its complaints get the file's name here.
+    """
     if len(arguments) > 1:
         raise InputError(f"Unexpected argument {arguments[1]!r}. Flags are written --name=value.")
     reading, case = options.given("System", "Reading"), options.given("Settings").get("case")
@@ -59,7 +64,14 @@ def read_system(options: Options, arguments: list[str]) -> System:
     source = arguments[0] if arguments else source
     if source is None and case is None:
         raise InputError("Name a system (see `msgo systems`), a file or a case, like --case=C2a.")
-    return load_system(CASES[case_name(case)]["system"] if source is None else source, **reading)
+    source = CASES[case_name(case)]["system"] if source is None else source
+    system = load_system(source, **reading)
+    try:
+        yield system
+    except InputError as error:
+        if not str(error).startswith(f"{system.name}: "):
+            raise
+        raise InputError(source + str(error).removeprefix(system.name)) from None
 
 
 def output_flags(options: Options) -> dict[str, Any]:

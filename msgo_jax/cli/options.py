@@ -2,12 +2,13 @@
 
 import textwrap
 import typing
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from absl import flags
 
 from msgo_jax.errors import InputError, suggestion
+from msgo_jax.formats.text import decode, read_bytes
 from msgo_jax.studies.settings import Settings
 
 _DEFINERS: dict[Any, Callable[..., Any]] = {
@@ -51,7 +52,7 @@ class Options:
     def parse(self, arguments: Sequence[str]) -> list[str]:
         """Read the flags, and return the other arguments."""
         try:
-            return self._values(["msgo", *arguments])[1:]
+            return self._values(["msgo", *_with_flag_files(arguments)])[1:]
         except flags.UnrecognizedFlagError as error:
             hint = suggestion(f"--{error.flagname}", [f"--{name}" for name in self._usage])
             hint = hint if "Did you" in hint else " See --help."
@@ -83,6 +84,17 @@ class Options:
                 lines += textwrap.wrap(text, 100, initial_indent=lead, subsequent_indent=" " * 26)
             parts.append("\n".join(lines))
         return "\n\n".join(parts)
+
+
+def _with_flag_files(arguments: Sequence[str]) -> Iterator[str]:
+    """Put each --flagfile's lines in its place. absl would misread one that Windows saved."""
+    for argument in arguments:
+        flag, _, path = argument.partition("=")
+        if flag != "--flagfile" or not path:
+            yield argument
+            continue
+        lines = map(str.strip, decode(read_bytes(path), path).splitlines())
+        yield from (line for line in lines if line and not line.startswith(("#", "//")))
 
 
 def _base_type(annotation: Any) -> type:

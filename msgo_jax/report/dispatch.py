@@ -64,11 +64,11 @@ def optimum_lines(
         lines["Marginal price"] = f"{best.marginal_price:,.6g} {per_mw}"
     if certificate is None:
         return lines
-    text = certificate.status + (" (interrupted)" if certificate.interrupted else "")
+    text = certificate.status + (f" ({certificate.reason})" if certificate.reason else "")
     if certificate.lower_bound is not None:
         bound = quantity(certificate.lower_bound, unit)
         text += f"; lower bound {bound}, gap {certificate.gap:.3g} {unit}".rstrip()
-    lines["Certificate"] = text + (f". {certificate.reason}" if certificate.reason else "")
+    lines["Certificate"] = text
     return lines
 
 

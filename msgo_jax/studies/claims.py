@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from msgo_jax.data import printed
 from msgo_jax.studies.duels import front_duel, pair_test, unadjusted_winner
 from msgo_jax.studies.results import Claim, Comparison, Front
@@ -117,7 +119,11 @@ def _stable(case: str, found: Comparison) -> Claim:
 
 
 def _front_claims(case: str, pair: Mapping[str, Front]) -> Iterator[Claim]:
-    duel, weight = front_duel(pair), pair["msgo"].compromise.weight
+    duel, front = front_duel(pair), pair["msgo"]
+    # Several weights can find one point, which the front then lists under only one of them.
+    middle, best = front.settings.weights.index(0.5), front.compromise
+    found = front.search.costs[middle], front.search.emissions[middle]
+    weight = 0.5 if np.allclose(found, (best.cost, best.emission or 0), rtol=1e-5) else best.weight
     yield Claim(
         claim=f"{case}: MSGO's best compromise is at weight 0.5",
         holds=weight == 0.5,

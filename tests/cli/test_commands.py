@@ -79,6 +79,17 @@ def test_the_tuned_flag_file_runs(msgo, tmp_path):
     assert solved["search"]["values"] == tuned["best"]["values"]
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_flag_file_from_windows(msgo, tmp_path, encoding):
+    (tmp_path / "f").write_bytes("--system=valve3\r\n# note\r\n--demand=700 \r\n".encode(encoding))
+    assert msgo("systems", f"--flagfile={tmp_path}/f", "--json").json["demand"] == 700
+
+
+def test_a_demand_out_of_reach_names_the_file(msgo):
+    path = CONFIGS / "my_system.toml"
+    assert msgo("solve", path, "--demand=5").err.startswith(f"Error: {path}: demand 5 MW cannot")
+
+
 def test_evaluate_exits_by_feasibility(msgo, tmp_path):
     msgo(*SOLVE, f"--out={tmp_path}")
     for name in ("result.json", "dispatch.csv"):

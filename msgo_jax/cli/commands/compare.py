@@ -15,4 +15,5 @@ def define(options: Options) -> None:
 
 
 def run(options: Options, arguments: list[str]) -> int:
-    return common.run_study(options, msgo_jax.compare, common.read_system(options, arguments))
+    with common.named_system(options, arguments) as system:
+        return common.run_study(options, msgo_jax.compare, system)

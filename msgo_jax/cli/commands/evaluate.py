@@ -26,8 +26,8 @@ def define(options: Options) -> None:
 def run(options: Options, arguments: list[str]) -> int:
     if len(arguments) + bool({"system", "case"} & options.given("System", "Settings").keys()) < 2:
         raise InputError("evaluate needs a system and a dispatch: msgo evaluate SYSTEM FILE.")
-    system = common.read_system(options, arguments[:-1])
     reading = {k.removeprefix("dispatch_"): v for k, v in options.given("Dispatch").items()}
-    dispatch = read_dispatch(arguments[-1], system, **reading)
-    audit = msgo_jax.evaluate(system, dispatch, **options.given("Settings"))
+    with common.named_system(options, arguments[:-1]) as system:
+        dispatch = read_dispatch(arguments[-1], system, **reading)
+        audit = msgo_jax.evaluate(system, dispatch, **options.given("Settings"))
     return common.finish(options, audit) or int(not audit.feasible)

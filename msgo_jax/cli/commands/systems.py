@@ -32,11 +32,11 @@ def run(options: Options, arguments: list[str]) -> int:
             else as_text(catalogue(systems))
         )
         return 0
-    system = common.read_system(options, arguments)
-    try:
-        make_problem(system)
-    except InputError as error:  # seeing how the file was read is what helps to find out why
-        warn(str(error))
+    with common.named_system(options, arguments) as system:
+        try:
+            make_problem(system)
+        except InputError as error:  # seeing how the file was read is what helps to find out why
+            warn(str(error))
     print(_system_file(system) if as_json else "\n\n".join(map(as_text, system_blocks(system))))
     return 0
 
