@@ -13,8 +13,7 @@ from msgo_jax.exact.task import Task
 from msgo_jax.model.curves import CostCurves, EmissionCurves, fuel_cost, thermal_emission
 from msgo_jax.model.wind import (
     Wind,
-    expected_shortfall,
-    expected_surplus,
+    expectations,
     power_distribution,
     wind_cost,
     wind_emission,
@@ -63,7 +62,7 @@ class Curves:
         """The model's own formulas."""
 
         def of_wind(wind: Wind, power: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-            expected = expected_shortfall(wind, power), expected_surplus(wind, power)
+            expected = expectations(wind, power)
             return wind_cost(wind, power, *expected), wind_emission(wind, *expected)
 
         return self._rows(power, fuel_cost, thermal_emission, of_wind)

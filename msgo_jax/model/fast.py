@@ -18,6 +18,7 @@ from msgo_jax.model.wind import (
     Wind,
     expected_output,
     expected_shortfall,
+    expected_surplus,
     power_distribution,
     wind_cost,
     wind_emission,
@@ -80,7 +81,7 @@ def fast_value(problem: Problem, table: WindTable | None, goal: Goal, power: Arr
         return value
     scheduled = power.at[problem.wind.unit].get(mode="promise_in_bounds")
     shortfall = interpolated_shortfall(problem.wind, table, scheduled)
-    surplus = shortfall + table.mean_output - scheduled
+    surplus = expected_surplus(table.mean_output, scheduled, shortfall)
     if goal.cost is not None:
         value += goal.cost * wind_cost(problem.wind, scheduled, shortfall, surplus).sum()
     if goal.emission is not None:

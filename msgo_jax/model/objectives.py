@@ -8,7 +8,7 @@ from msgo_jax.errors import InputError
 from msgo_jax.model.curves import thermal_cost, thermal_emission
 from msgo_jax.model.losses import delivered, transmission_loss
 from msgo_jax.model.problem import Problem
-from msgo_jax.model.wind import expected_shortfall, expected_surplus, wind_cost, wind_emission
+from msgo_jax.model.wind import expectations, wind_cost, wind_emission
 from msgo_jax.numerics import Array, namespace
 
 
@@ -78,11 +78,7 @@ def wind_expectations(problem: Problem, power: Array) -> tuple[Array, Array, Arr
     if problem.wind is None:
         raise InputError("The system has no wind farm.")
     scheduled = namespace(problem, power).asarray(power)[..., problem.wind.unit]
-    return (
-        scheduled,
-        expected_shortfall(problem.wind, scheduled),
-        expected_surplus(problem.wind, scheduled),
-    )
+    return scheduled, *expectations(problem.wind, scheduled)
 
 
 def unit_figures(problem: Problem, power: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:

@@ -69,9 +69,15 @@ def expected_output(wind: Wind) -> Array:
     return wind.p_rated - expected_shortfall(wind, wind.p_rated)
 
 
-def expected_surplus(wind: Wind, power: Array) -> Array:
+def expected_surplus(mean_output: Array, power: Array, shortfall: Array) -> Array:
     """E_u in MW (eq. 11). Surplus less shortfall is the mean output less the schedule."""
-    return expected_shortfall(wind, power) + expected_output(wind) - power
+    return shortfall + mean_output - power
+
+
+def expectations(wind: Wind, power: Array) -> tuple[Array, Array]:
+    """E_o and E_u in MW, for a scheduled `power` of shape (farms,)."""
+    shortfall = expected_shortfall(wind, power)
+    return shortfall, expected_surplus(expected_output(wind), power, shortfall)
 
 
 def wind_cost(wind: Wind, power: Array, shortfall: Array, surplus: Array) -> Array:

@@ -31,7 +31,7 @@ def closed_form(w, power):
 
 def error(w):
     power = np.linspace(0, w.p_rated, 101)
-    ours = wind.expected_shortfall(w, power), wind.expected_surplus(w, power)
+    ours = wind.expectations(w, power)
     return np.abs(np.subtract(ours, closed_form(w, power))).max() / w.p_rated[0]
 
 
