@@ -25,8 +25,8 @@ from harness import run_parts, table
 
 import msgo_jax as mj
 from msgo_jax import exact
+from msgo_jax.exact.general.start.diagnosis import make_problem
 from msgo_jax.model.objectives import COST, EMISSION, goal_value
-from msgo_jax.model.problem import make_problem
 
 _PARTS = flags.DEFINE_list("parts", "default,rivals,long", "What to measure.")
 _ONLY = flags.DEFINE_list("only", None, "The rows to run; all by default.")

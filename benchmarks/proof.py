@@ -20,13 +20,14 @@ from harness import run_parts, table
 
 import msgo_jax as mj
 from msgo_jax.exact import certify, refine
+from msgo_jax.exact.general.start.diagnosis import make_problem
 from msgo_jax.exact.period.subproblem import OPTIMAL_GAP
 from msgo_jax.model.feasibility import any_dispatch
 from msgo_jax.model.losses import delivered
 from msgo_jax.model.objectives import COST, EMISSION, goal_value, total_cost
-from msgo_jax.model.problem import Problem, make_problem
-from msgo_jax.model.system import System
-from msgo_jax.model.validation import validate_system, with_demand
+from msgo_jax.model.problem import Problem
+from msgo_jax.plant.system import System, validate_system
+from msgo_jax.plant.validation import with_demand
 
 _NAMES = ("speed", "scip", "brute", "random", "sweep", "scale", "hard")
 _PARTS = flags.DEFINE_list("parts", list(_NAMES), "Which tables to measure.")

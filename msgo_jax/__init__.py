@@ -28,7 +28,7 @@ if TYPE_CHECKING:
         solve,
         tune,
     )
-    from msgo_jax.model.system import System
+    from msgo_jax.plant.system import System
     from msgo_jax.studies.measures.fronts import c_metric, hypervolume
 
 __all__ = [
@@ -51,7 +51,7 @@ __all__ = [
     "tune",
 ]
 _HOMES = {
-    "System": "model.system",
+    "System": "plant.system",
     "c_metric": "studies.measures.fronts",
     "hypervolume": "studies.measures.fronts",
 }

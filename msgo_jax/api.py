@@ -25,8 +25,8 @@ from msgo_jax.errors import InputError
 from msgo_jax.formats import load_system
 from msgo_jax.formats.result_json import load_result
 from msgo_jax.formats.system.open_limits import check_stand_ins
-from msgo_jax.model.system import System
-from msgo_jax.model.validation import with_demand
+from msgo_jax.plant.system import System
+from msgo_jax.plant.validation import with_demand
 from msgo_jax.running.execute import execute, save
 from msgo_jax.running.options import Folder, RunOptions
 from msgo_jax.schema import keywords, results

@@ -7,6 +7,7 @@
 """
 
 from msgo_jax.batch.dispatch_task import dispatch_task
+from msgo_jax.exact.general.start.diagnosis import make_problem
 from msgo_jax.model.objectives import (
     COST,
     EMISSION,
@@ -18,7 +19,6 @@ from msgo_jax.model.objectives import (
     weighted_goal,
     wind_expectations,
 )
-from msgo_jax.model.problem import make_problem
 from msgo_jax.model.repair import repair
 from msgo_jax.search.algorithms.de import DE
 from msgo_jax.search.algorithms.msgo import MSGO

@@ -6,9 +6,10 @@ import numpy as np
 
 from msgo_jax.data import system_document
 from msgo_jax.model.losses import delivered
-from msgo_jax.model.problem import unchecked_problem
 from msgo_jax.model.uncertain.farms import PRICES
-from msgo_jax.model.validation import validate_system, with_demand
+from msgo_jax.plant.arrays import unchecked_problem
+from msgo_jax.plant.system import validate_system
+from msgo_jax.plant.validation import with_demand
 
 FEATURES = ("valves", "losses", "wind", "ramps", "zones", "fuels")
 DAY_FEATURES = (*FEATURES, "solar", "available")

@@ -11,7 +11,7 @@ from msgo_jax.data.cases import CASES
 from msgo_jax.errors import InputError
 from msgo_jax.formats import load_system
 from msgo_jax.formats.result_json import result_json
-from msgo_jax.model.system import System
+from msgo_jax.plant.system import System
 from msgo_jax.schema.results import Result, interrupted
 from msgo_jax.schema.settings import Settings, case_name
 

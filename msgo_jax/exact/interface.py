@@ -24,7 +24,7 @@ def refine(
     """
     if problem.horizon is None:
         return refinement.refine(problem, goal, dispatch, emission_cap=emission_cap)
-    from msgo_jax.exact.horizon.day import make_day
+    from msgo_jax.exact.general.day import make_day
     from msgo_jax.exact.horizon.refinement import refined
 
     start = np.array(dispatch, dtype=np.float64)
@@ -88,8 +88,8 @@ def marginal_price(
     """
     if problem.horizon is None:
         return price.marginal_price(problem, goal, dispatch, emission_cap=emission_cap)
-    from msgo_jax.exact.horizon.day import make_day
-    from msgo_jax.exact.horizon.price import marginal_prices
+    from msgo_jax.exact.general.day import make_day
+    from msgo_jax.exact.general.price import marginal_prices
 
     schedule = np.asarray(dispatch, dtype=np.float64)
     return marginal_prices(make_day(problem, goal, schedule, emission_cap), schedule)

@@ -41,17 +41,17 @@ class Peaks:
         else:
             self._least = {}
 
-    def find(self, box: Box, sign: int, wanted: float, settle: bool = False) -> Peak:
+    def find(self, box: Box, sign: int, wanted: float, exactly: bool = False) -> Peak:
         """Look for the most (`sign` 1) or the least (-1), until `wanted` MW are reached.
 
-        It also ends when they are shown to be out of reach, unless it is to `settle` the peak.
+        It also ends when they are shown to be out of reach, unless the peak is wanted `exactly`.
         """
         best, wanted = self._climb(box, box[sign > 0], sign, _SWEEPS[0]), sign * wanted
         height, order = self._height(best, sign), itertools.count()
         heap = [(-self._bound(box, best, sign), next(order), box, best)]
         while height < wanted and self.work > 0:
             top = -heap[0][0]
-            if top <= height + _PRECISION or (top < wanted and not settle):
+            if top <= height + _PRECISION or (top < wanted and not exactly):
                 break
             _, _, parent, start = heapq.heappop(heap)
             for part in self._parts(parent, sign):

@@ -4,13 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from msgo_jax.errors import InputError, figure
 from msgo_jax.model.curves import CostCurves, EmissionCurves
-from msgo_jax.model.fields import in_period
 from msgo_jax.model.losses import Losses
-from msgo_jax.model.reach import Demand, Segments, bracket_demand
-from msgo_jax.model.system import COST_KEYS, Farm, System
-from msgo_jax.model.uncertain.farms import PRICES, Farms, mapped
+from msgo_jax.model.reach import Segments
+from msgo_jax.model.uncertain.farms import Farms, mapped
 from msgo_jax.model.uncertain.wind import Wind
 from msgo_jax.numerics import Array
 
@@ -18,7 +15,7 @@ from msgo_jax.numerics import Array
 class Horizon(NamedTuple):
     """What ties several periods together."""
 
-    ramp_down: Array  # MW a period, (units,); infinite where there is no limit
+    ramp_down: Array  # MW per period, (units,); infinite where there is no limit
     ramp_up: Array
     hours: Array  # the length of a period
     # The limits, narrowed to where each unit can keep those of all other periods; (periods, units).
@@ -64,129 +61,9 @@ class Problem(NamedTuple):
             segments = Segments(*(np.clip(end, lower, upper) for end in ends))
         limits = {"lower": lower, "upper": upper, "least": lower, "most": upper}
         alone = self._replace(demand=self.demand[index], **limits, segments=segments, horizon=None)
-        return _with_farms(alone, [mapped(farms, lambda key: key[index]) for farms in self.farms])
+        return alone.with_farms([mapped(farms, lambda key: key[index]) for farms in self.farms])
 
-
-def make_problem(system: System) -> Problem:
-    """The arrays of `system`, in NumPy float64. Raises `InputError` if its demand cannot be met."""
-    problem = unchecked_problem(system)
-    if problem.horizon is not None:
-        from msgo_jax.model.horizon.diagnosis import with_schedule
-
-        return with_schedule(system, problem, problem.horizon)
-    segments = problem.segments or Segments(problem.lower[None], problem.upper[None])
-    least, most = bracket_demand(
-        Demand(system.name, float(problem.demand), system.features), segments, problem.losses
-    )
-    return problem._replace(least=least, most=most)
-
-
-def unchecked_problem(system: System) -> Problem:
-    """The arrays of `system` without a look at its demand: enough to price a dispatch."""
-    units, several = system.units, system.periods is not None
-    if several:
-        lower, upper = _limits(system)
-        spans = zip(units, lower.min(axis=0), upper.max(axis=0), strict=True)
-        allowed = _padded([unit.outside_zones(low, high) for unit, low, high in spans])
-    else:
-        allowed = _padded([unit.allowed for unit in units])
-        lower, upper = allowed[0, :, 0], allowed[-1, :, 1]
-    segments = Segments(allowed[..., 0], allowed[..., 1])
-    down, up = np.array([unit.ramps for unit in units]).T.copy()
-    horizon = Horizon(down, up, np.float64(system.period_hours), lower, upper)
-    problem = Problem(
-        demand=np.array(system.demand, dtype=np.float64)[()],
-        lower=lower,
-        upper=upper,
-        least=lower,
-        most=upper,
-        cost=_cost_curves(system),
-        emission=_emission_curves(system) if system.has_emission else None,
-        wind=None,
-        losses=_losses(system),
-        segments=segments if len(allowed) > 1 else None,
-        horizon=horizon if several else None,
-    )
-    return _with_farms(problem, _farms(system))
-
-
-def _with_farms(problem: Problem, groups: list[Any]) -> Problem:
-    wind = next((farms for farms in groups if isinstance(farms, Wind)), None)
-    return problem._replace(wind=wind, other_farms=tuple(f for f in groups if f is not wind))
-
-
-def _limits(system: System) -> np.ndarray:
-    """The least and the most allowed output of each unit in each period, (2, periods, units)."""
-    periods = system.periods or 1
-    limits = np.empty((2, periods, len(system.units)))
-    for i, unit in enumerate(system.units):
-        steady = not isinstance(unit, Farm) and not isinstance(unit.available, tuple)
-        for t in range(min(periods, 2) if steady else periods):
-            low, high = unit.capacity(t) if t else unit.limits
-            if not (ranges := unit.outside_zones(low, high)):
-                raise InputError(
-                    f"{system.name}: in period {t + 1}, the prohibited_zones of {unit.name} cover "
-                    f"its whole range of {figure(low)} to {figure(high)} MW."
-                )
-            limits[:, t : None if steady else t + 1, i] = [[ranges[0][0]], [ranges[-1][1]]]
-    return limits
-
-
-def _padded(rows: list[list]) -> np.ndarray:
-    """Each unit's list, filled up with its last entry, as an array (entries, units, ...)."""
-    length = max(map(len, rows))
-    full = np.array([row + row[-1:] * (length - len(row)) for row in rows], dtype=np.float64)
-    return np.ascontiguousarray(full.swapaxes(0, 1))
-
-
-def _cost_curves(system: System) -> CostCurves:
-    rows = []
-    for unit in system.units:
-        fuels = unit.curves
-        row = [[f.p_min, f.p_max, f.p_min, *(getattr(f, key) for key in COST_KEYS)] for f in fuels]
-        row[0][0], row[-1][1] = -np.inf, np.inf
-        rows.append(row)
-    return CostCurves(*np.ascontiguousarray(np.moveaxis(_padded(rows), -1, 0)))
-
-
-def _emission_curves(system: System) -> EmissionCurves:
-    return EmissionCurves(
-        *(
-            np.array([getattr(unit, f"emission_{field}", 0.0) for unit in system.units], float)
-            for field in EmissionCurves._fields
-        )
-    )
-
-
-def _farms(system: System) -> list[Farms]:
-    by_law: dict[Any, dict[int, Farm]] = {}
-    for place, unit in enumerate(system.units):
-        if isinstance(unit, Farm):
-            by_law.setdefault(unit.law, {})[place] = unit
-    groups = []
-    for law, farms in by_law.items():
-        keys = law._fields[1:]
-        periods = range(system.periods or 1)
-        table = np.array([[_keys_in(farm, keys, t) for farm in farms.values()] for t in periods])
-        fields = np.moveaxis(table if system.periods else table[0], -1, 0).copy()
-        groups.append(law(np.array(list(farms), dtype=np.int32), *fields))
-    return groups
-
-
-def _keys_in(farm: Farm, keys: tuple[str, ...], period: int) -> list[float]:
-    """Without wind or sun nothing has a price, and 1 stands in for the missing keys."""
-    idle = dict.fromkeys(() if farm.runs_in(period) else PRICES, 0.0)
-    values = (idle.get(key, in_period(getattr(farm, key), period)) for key in keys)
-    return [1.0 if value is None else value for value in values]
-
-
-def _losses(system: System) -> Losses | None:
-    given = system.losses
-    if given is None:
-        return None
-    matrix = np.array(given.B or [[0.0]], dtype=np.float64)
-    return Losses(
-        quadratic=(matrix + matrix.T) / 2 if matrix.any() else None,
-        linear=np.array(given.B0 or np.zeros(len(system.units)), dtype=np.float64),
-        constant=np.float64(given.B00),
-    )
+    def with_farms(self, groups: list[Any]) -> "Problem":
+        """The problem with these groups of farms in place of its own."""
+        wind = next((farms for farms in groups if isinstance(farms, Wind)), None)
+        return self._replace(wind=wind, other_farms=tuple(f for f in groups if f is not wind))

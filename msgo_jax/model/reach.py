@@ -141,7 +141,7 @@ def _by_peaks(load: Demand, segments: Segments, losses: Losses) -> Box:
         ends = []
         for sign, word in (1, "most"), (-1, "least"):
             wanted = load.megawatts - sign * SLACK
-            peak = peaks.find(box, sign, wanted, settle=box is hull)
+            peak = peaks.find(box, sign, wanted, exactly=box is hull)
             if sign * peak.bound < sign * wanted:
                 if box is hull:
                     _refuse_range(load, losses, hull, f"at {word} {_precise(peak.bound)}", sign < 0)

@@ -123,7 +123,7 @@ class ThermalUnit(Fuel, BaseUnit):
     emission_exp_amplitude: Number = 0.0
     emission_exp_rate: Number = 0.0  # 1/MW
     p_previous: Power | None = None
-    ramp_up: NonNegative | None = None  # MW a period; None is unlimited
+    ramp_up: NonNegative | None = None  # MW per period; None is unlimited
     ramp_down: NonNegative | None = None
     prohibited_zones: Annotated[tuple[tuple[Power, Power], ...], Field(max_length=MAX_RANGES)] = ()
     fuels: Annotated[tuple[Fuel, ...], Field(max_length=MAX_RANGES)] = ()

@@ -3,7 +3,7 @@
 import json
 
 from msgo_jax.data import SYSTEMS, system_document
-from msgo_jax.model.system import System
+from msgo_jax.plant.system import System
 from msgo_jax.report.tables.tuning import winner_flags
 from msgo_jax.schema.results import Tuning
 from msgo_jax.search.registry import NAMES

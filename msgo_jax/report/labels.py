@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from msgo_jax.model.system import System
+from msgo_jax.plant.system import System
 from msgo_jax.schema.results import Comparison, Solution, Tuning
 from msgo_jax.search.registry import NAMES
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 from msgo_jax.batch.checkpoint import Checkpoint
 from msgo_jax.batch.runner import Runner
 from msgo_jax.files import exclusive
-from msgo_jax.model.system import System
+from msgo_jax.plant.system import System
 from msgo_jax.report import bundle
 from msgo_jax.running.folder import Output
 from msgo_jax.running.options import Folder, RunOptions

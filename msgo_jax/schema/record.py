@@ -6,8 +6,7 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import BaseModel, ConfigDict, PlainSerializer, PlainValidator, model_serializer
 
-from msgo_jax.model.system import System
-from msgo_jax.model.validation import validate_system
+from msgo_jax.plant.system import System, validate_system
 
 
 def _array(*dimensions: int) -> PlainValidator:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from msgo_jax.model.system import System
+from msgo_jax.plant.system import System
 from msgo_jax.schema import settings as options
 from msgo_jax.schema.record import Dispatch, EachPeriod, Record, Vector, WholeSystem
 from msgo_jax.schema.statistics import Distance, Friedman, FrontSearch, PairTest, Search, Trial

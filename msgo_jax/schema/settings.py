@@ -16,7 +16,7 @@ from pydantic import (
 
 from msgo_jax.data.cases import CASES, DE_FOR_EMISSION, WEIGHTS
 from msgo_jax.errors import InputError, suggestion
-from msgo_jax.model.validation import describe_error
+from msgo_jax.plant.messages import describe_error
 from msgo_jax.search.params import DEParams, MSGOParams, PSOParams, SCAParams, SGOParams
 from msgo_jax.search.registry import NAMES, PAPERS
 

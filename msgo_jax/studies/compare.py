@@ -10,7 +10,7 @@ from msgo_jax.batch.jobs import Variant
 from msgo_jax.batch.runner import Runner
 from msgo_jax.errors import InputError, warn
 from msgo_jax.model.objectives import COST, Goal
-from msgo_jax.model.system import System
+from msgo_jax.plant.system import System
 from msgo_jax.schema.results import Comparison, Distance, Search
 from msgo_jax.schema.settings import PHASES, CompareSettings
 from msgo_jax.search.algorithms.msgo import MSGO
@@ -21,7 +21,7 @@ from msgo_jax.studies.stages.entrants import Entrant
 from msgo_jax.studies.stages.environment import environment
 from msgo_jax.studies.stages.formulation import Formulation, formulate
 from msgo_jax.studies.stages.goals import make_goal
-from msgo_jax.studies.stages.optimum import price_used, settle
+from msgo_jax.studies.stages.optimum import optimise, price_used
 from msgo_jax.studies.stages.searching import Searcher, prepare
 from msgo_jax.studies.stages.tasks import TaskSearcher, checked_task, outline
 
@@ -99,7 +99,7 @@ def _against_optimum(
 ) -> dict[str, Any]:
     leader = min(searches.values(), key=lambda search: search.best)
     start = leader.dispatches[leader.values.argmin()]
-    optimum, certificate = settle(form, goal, start, runner, settings.time_limit)
+    optimum, certificate = optimise(form, goal, start, runner, settings.time_limit)
     near = settings.success_tolerance * abs(optimum.value - goal.offset)
     distances = {}
     for name, search in searches.items():

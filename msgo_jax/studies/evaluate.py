@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from msgo_jax.errors import InputError
+from msgo_jax.exact.general.start.diagnosis import make_problem
 from msgo_jax.model.feasibility import is_feasible
 from msgo_jax.model.objectives import goal_value
-from msgo_jax.model.problem import make_problem, unchecked_problem
 from msgo_jax.model.reach import NoDispatchFound
-from msgo_jax.model.system import System
+from msgo_jax.plant.arrays import unchecked_problem
+from msgo_jax.plant.system import System
 from msgo_jax.schema.results import Audit, Violation
 from msgo_jax.schema.settings import EvaluateSettings
 from msgo_jax.studies.measures.violations import violations, with_savings

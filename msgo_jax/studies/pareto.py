@@ -4,7 +4,7 @@ import numpy as np
 
 from msgo_jax.batch.runner import Runner
 from msgo_jax.model.objectives import Goal, goal_value, total_cost, total_emission
-from msgo_jax.model.system import System
+from msgo_jax.plant.system import System
 from msgo_jax.schema.results import Certificate, Front, FrontPoint, FrontSearch, Point
 from msgo_jax.schema.settings import ParetoSettings
 from msgo_jax.studies.measures import fronts

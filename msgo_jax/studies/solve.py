@@ -1,7 +1,7 @@
 """The best dispatch for one objective: search, refine, prove."""
 
 from msgo_jax.batch.runner import Runner
-from msgo_jax.model.system import System
+from msgo_jax.plant.system import System
 from msgo_jax.schema.results import Solution
 from msgo_jax.schema.settings import SolveSettings
 from msgo_jax.studies.stages.cap import capped_search, cleanest_dispatch
@@ -9,7 +9,7 @@ from msgo_jax.studies.stages.entrants import Entrant
 from msgo_jax.studies.stages.environment import environment
 from msgo_jax.studies.stages.formulation import formulate
 from msgo_jax.studies.stages.goals import goal_of, make_goal
-from msgo_jax.studies.stages.optimum import price_used, settle
+from msgo_jax.studies.stages.optimum import optimise, price_used
 from msgo_jax.studies.stages.searching import Searcher, prepare
 
 
@@ -35,7 +35,7 @@ def solve(
             search = capped_search(system, searcher, cap, limit)
         start = search.dispatches[search.values.argmin()]
 
-    best, certificate = settle(
+    best, certificate = optimise(
         form, goal, start, runner, limit, refine=settings.refine, certify=settings.certify, cap=cap
     )
     return Solution(

@@ -9,7 +9,7 @@ from msgo_jax.batch.jobs import Variant
 from msgo_jax.batch.runner import Runner
 from msgo_jax.errors import InputError
 from msgo_jax.model.objectives import Goal
-from msgo_jax.model.system import System
+from msgo_jax.plant.system import System
 from msgo_jax.schema.results import Trial, Tuning
 from msgo_jax.schema.settings import MSGO_TUNED, SolveSettings, TuneSettings, resolve
 from msgo_jax.search.algorithms.msgo import MSGO

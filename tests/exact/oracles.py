@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from msgo_jax.errors import InputError
+from msgo_jax.exact.general.start.diagnosis import make_problem
 from msgo_jax.model.feasibility import is_feasible
 from msgo_jax.model.losses import delivered, incremental_loss
 from msgo_jax.model.objectives import COST, EMISSION, Goal, goal_value, imbalance, total_emission
-from msgo_jax.model.problem import _losses, make_problem
-from msgo_jax.model.validation import validate_system, with_demand
+from msgo_jax.model.problem import _losses
+from msgo_jax.plant.system import validate_system
+from msgo_jax.plant.validation import with_demand
 from tests.systems import random_system
 
 GOALS = COST, EMISSION, Goal(2e-3, 1e-3, -7.0)

@@ -9,11 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from msgo_jax import InputError, InputWarning
+from msgo_jax.exact.general.start.diagnosis import make_problem
 from msgo_jax.model import reach
 from msgo_jax.model.feasibility import any_dispatch
 from msgo_jax.model.losses import delivered, incremental_loss
-from msgo_jax.model.problem import make_problem, unchecked_problem
-from msgo_jax.model.validation import validate_system, with_demand
+from msgo_jax.plant.arrays import unchecked_problem
+from msgo_jax.plant.system import validate_system
+from msgo_jax.plant.validation import with_demand
 from tests.systems import allowed, plain, random_system
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from msgo_jax import InputError, InputWarning
 from msgo_jax.data import SYSTEMS, system_document
-from msgo_jax.model.validation import parse_system
+from msgo_jax.plant.validation import parse_system
 from tests.systems import bundled
 
 FUEL = {"p_min": 50, "p_max": 100}

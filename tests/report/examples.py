@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import msgo_jax as mj
-from msgo_jax.model.problem import unchecked_problem
+from msgo_jax.plant.arrays import unchecked_problem
 from msgo_jax.schema.results import Best, Certificate
 from msgo_jax.studies.stages.points import figures
 

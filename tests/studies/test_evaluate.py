@@ -6,7 +6,7 @@ import pytest
 import msgo_jax as mj
 from msgo_jax.data import printed
 from msgo_jax.model.objectives import COST
-from msgo_jax.model.problem import unchecked_problem
+from msgo_jax.plant.arrays import unchecked_problem
 from msgo_jax.studies.measures.violations import violations, with_savings
 from tests.systems import LEAST_COST, plain
 

@@ -10,9 +10,9 @@ from msgo_jax.cli import common
 from msgo_jax.cli.options import Options
 from msgo_jax.data import SYSTEMS
 from msgo_jax.errors import InputError, warn
+from msgo_jax.exact.general.start.diagnosis import make_problem
 from msgo_jax.formats import load_system
-from msgo_jax.model.problem import make_problem
-from msgo_jax.model.system import System
+from msgo_jax.plant.system import System
 from msgo_jax.report.flag_file import system_file
 from msgo_jax.report.tables.system import catalogue, system_blocks
 from msgo_jax.report.terminal import as_text

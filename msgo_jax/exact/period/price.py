@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from msgo_jax.exact.lp.highs import minimise
-from msgo_jax.exact.lp.programme import Programme
 from msgo_jax.exact.period.local.free_ranges import DIRECTIONS, possible_moves
 from msgo_jax.exact.period.subproblem import make_subproblem
 from msgo_jax.exact.units.fleet import Fleet
+from msgo_jax.lp.highs import minimise
+from msgo_jax.lp.programme import Programme
 from msgo_jax.model.objectives import Goal, total_emission
 from msgo_jax.model.problem import Problem
 

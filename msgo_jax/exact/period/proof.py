@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from msgo_jax.exact.period.bracket import Bracket
+from msgo_jax.exact.period.incumbent import Incumbent
 from msgo_jax.exact.period.milp.close_gap import close_gap
 from msgo_jax.exact.period.refinement import combine, relax
 from msgo_jax.exact.period.subproblem import OPTIMAL_GAP, make_subproblem
@@ -47,41 +47,41 @@ def certify(
     """
     deadline = time.monotonic() + time_limit
     dispatch = np.array(dispatch, dtype=np.float64)
-    bracket, interrupted = None, False
+    incumbent, interrupted = None, False
 
     def report() -> None:
-        if progress is not None and bracket is not None and bracket.bound > -np.inf:
-            bound = min(bracket.bound, bracket.value)
-            progress(float(bracket.value + goal.offset), float(bound + goal.offset))
+        if progress is not None and incumbent is not None and incumbent.bound > -np.inf:
+            bound = min(incumbent.bound, incumbent.value)
+            progress(float(incumbent.value + goal.offset), float(bound + goal.offset))
 
     try:
         task = make_subproblem(Fleet(problem), goal, dispatch, emission_cap)
-        bracket = Bracket(task, dispatch, report, lambda: time.monotonic() >= deadline)
-        reason = _prove(bracket, deadline)
+        incumbent = Incumbent(task, dispatch, report, lambda: time.monotonic() >= deadline)
+        reason = _prove(incumbent, deadline)
     except KeyboardInterrupt:
         reason, interrupted = "the proof was interrupted", True
-    if bracket is None:
+    if incumbent is None:
         return Proof(dispatch, None, None, "unavailable", reason, interrupted)
-    best = min(bracket.dispatch, dispatch, key=lambda power: goal_value(problem, goal, power))
-    if task.value(dispatch) - bracket.value <= _TIE * abs(bracket.value):
+    best = min(incumbent.dispatch, dispatch, key=lambda power: goal_value(problem, goal, power))
+    if task.value(dispatch) - incumbent.value <= _TIE * abs(incumbent.value):
         best = dispatch
-    if bracket.bound == -np.inf:
+    if incumbent.bound == -np.inf:
         reason = reason if interrupted else "the curves overflow inside the limits"
         return Proof(best, None, None, "unavailable", reason, interrupted)
-    if bracket.bound > bracket.value + bracket.tolerance:
+    if incumbent.bound > incumbent.value + incumbent.tolerance:
         reason = "rounding in the solver gave a bound above a feasible dispatch"
         return Proof(best, None, None, "unavailable", reason, interrupted)
     value = float(goal_value(problem, goal, best))
-    bound = min(float(bracket.bound + goal.offset), value)
-    if value - bound <= OPTIMAL_GAP * abs(bracket.value):
+    bound = min(float(incumbent.bound + goal.offset), value)
+    if value - bound <= OPTIMAL_GAP * abs(incumbent.value):
         return Proof(best, bound, value - bound, "optimal", None, interrupted)
     return Proof(best, bound, value - bound, "bounded", reason, interrupted)
 
 
-def _prove(bracket: Bracket, deadline: float) -> str:
+def _prove(incumbent: Incumbent, deadline: float) -> str:
     """Close the gap by ever dearer means. Gives the reason for any that is left."""
-    relax(bracket)
-    if not bracket.closed:
-        combine(bracket)
-    reason = close_gap(bracket, deadline) if bracket.bound > -np.inf else ""
-    return "the value is so near 0 that rounding exceeds 1e-7 of it" if bracket.closed else reason
+    relax(incumbent)
+    if not incumbent.closed:
+        combine(incumbent)
+    reason = close_gap(incumbent, deadline) if incumbent.bound > -np.inf else ""
+    return "the value is so near 0 that rounding exceeds 1e-7 of it" if incumbent.closed else reason

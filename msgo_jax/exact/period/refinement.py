@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from msgo_jax.exact.period.bracket import Bracket
+from msgo_jax.exact.period.incumbent import Incumbent
 from msgo_jax.exact.period.subproblem import make_subproblem
 from msgo_jax.exact.period.valve_choice import proposals
 from msgo_jax.exact.units.enclosures import groups
@@ -46,40 +46,42 @@ def refine_all(problem: Problem, goals: Sequence[Goal], dispatches: np.ndarray) 
     return np.array([best_for(index) for index in range(len(goals))]).reshape(found.shape)
 
 
-def relax(bracket: Bracket) -> None:
+def relax(incumbent: Incumbent) -> None:
     """Find the Lagrangian bound and the dispatch that it suggests. Convex problems end here."""
-    bracket.ascend(0.01)
-    bracket.offer(bracket.suggestion)
-    bracket.offer(bracket.dispatch)
+    incumbent.ascend(0.01)
+    incumbent.offer(incumbent.suggestion)
+    incumbent.offer(incumbent.dispatch)
     for _ in range(_MAX_PASSES):
-        gap = bracket.gap
-        bracket.ascend(0.01)
-        if bracket.closed or not bracket.offer(bracket.suggestion) or bracket.gap > gap / 2:
+        gap = incumbent.gap
+        incumbent.ascend(0.01)
+        if incumbent.closed or not incumbent.offer(incumbent.suggestion) or incumbent.gap > gap / 2:
             return
 
 
-def combine(bracket: Bracket) -> None:
+def combine(incumbent: Incumbent) -> None:
     """Repeat the dynamic programme, with the losses linearised anew, while it gains."""
-    task = bracket.task
+    task = incumbent.task
     wanted = _PROPOSALS if task.cap is None else _PROPOSALS_UNDER_CAP
     wanted = min(wanted, 2 + _POLISHED_UNITS // task.fleet.size)
     for _ in range(_MAX_PASSES):
-        if bracket.late():
+        if incumbent.late():
             return
-        dual = bracket.ascend(0.01)
+        dual = incumbent.ascend(0.01)
         # Within the tolerance there can still be a better choice, while any choice is left.
-        if bracket.closed and groups(bracket.cells, dual.prices.emission)[-1] < len(dual.floor):
+        if incumbent.closed and groups(incumbent.cells, dual.prices.emission)[-1] < len(dual.floor):
             return
-        bracket.narrow(dual, 0.05, np.inf)
-        starts = [] if bracket.late() else proposals(bracket, dual, wanted)
-        if not sum(bracket.offer(start) for start in starts if not bracket.late()):
+        incumbent.narrow(dual, 0.05, np.inf)
+        starts = [] if incumbent.late() else proposals(incumbent, dual, wanted)
+        if not sum(incumbent.offer(start) for start in starts if not incumbent.late()):
             return
 
 
 def _refine(fleet: Fleet, goal: Goal, dispatch: np.ndarray, cap: float | None) -> np.ndarray:
     dispatch = np.array(dispatch, dtype=np.float64)
-    bracket = Bracket(make_subproblem(fleet, goal, dispatch, cap), dispatch)
-    relax(bracket)
-    combine(bracket)
+    incumbent = Incumbent(make_subproblem(fleet, goal, dispatch, cap), dispatch)
+    relax(incumbent)
+    combine(incumbent)
     # The offset can round two close values the other way.
-    return min(bracket.dispatch, dispatch, key=lambda power: goal_value(fleet.problem, goal, power))
+    return min(
+        incumbent.dispatch, dispatch, key=lambda power: goal_value(fleet.problem, goal, power)
+    )

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msgo_jax.exact.period.bracket import Bracket
+from msgo_jax.exact.period.incumbent import Incumbent
 from msgo_jax.exact.period.lagrangian import Dual, reduced_actual
 from msgo_jax.exact.period.subproblem import Subproblem
 from msgo_jax.exact.units.derivatives import Curves
@@ -31,11 +31,11 @@ class _Options(NamedTuple):
     rows: np.ndarray  # the goal and the capped emission, (2, options)
 
 
-def proposals(bracket: Bracket, dual: Dual, wanted: int) -> list[np.ndarray]:
+def proposals(incumbent: Incumbent, dual: Dual, wanted: int) -> list[np.ndarray]:
     """Up to `wanted` promising dispatches, each in another basin, for the polish to finish."""
-    task, cells, base = bracket.task, bracket.cells, bracket.dispatch
+    task, cells, base = incumbent.task, incumbent.cells, incumbent.dispatch
     group = groups(cells, dual.prices.emission)
-    gap = bracket.value - dual.bound + bracket.tolerance
+    gap = incumbent.value - dual.bound + incumbent.tolerance
     options = _options(task, cells, group, dual, gap)
     core, menus = _core(task, options, base, group[cells.locate(task.fleet.kind, base)])
     if not len(core):

@@ -10,7 +10,7 @@ _STEPS = 4e-10 / 2.0 ** np.arange(14, -1, -1)  # MW; together under the 1e-9 tha
 
 
 def shave(problem: Problem, dispatch: np.ndarray, cap: float) -> np.ndarray | None:
-    """The feasible `dispatch`, moved by under 1e-9 MW a period so that it meets `cap`, or `None`.
+    """The feasible `dispatch`, moved by under 1e-9 MW per period so that it meets `cap`, or `None`.
 
     Each step moves, in each period, the unit whose emission falls most.
     """

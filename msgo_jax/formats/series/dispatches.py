@@ -21,7 +21,7 @@ from msgo_jax.formats.series.outputs.schedule import table_schedule
 from msgo_jax.formats.series.outputs.words import check_megawatts, is_figure, is_output
 from msgo_jax.formats.series.periods.moments import with_joined_dates
 from msgo_jax.formats.tabular.unit_names import absent_unit, bare_name, unit_labels, unit_order
-from msgo_jax.model.system import System
+from msgo_jax.plant.system import System
 from msgo_jax.schema.results import FORMAT as RESULT_FORMAT
 from msgo_jax.schema.results import Result
 

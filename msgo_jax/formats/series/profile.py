@@ -34,8 +34,8 @@ from msgo_jax.formats.series.periods.table import (
 from msgo_jax.formats.series.periods.timeline import Timeline, are_times, read_timeline, time_role
 from msgo_jax.formats.tabular.layout import MAX_COLUMNS, MAX_TITLE_ROWS, is_summary
 from msgo_jax.formats.tabular.unit_names import bare_name, counts_up
-from msgo_jax.model.system import MAX_PERIODS
-from msgo_jax.model.validation import named_unit
+from msgo_jax.model.fields import MAX_PERIODS
+from msgo_jax.plant.kinds import named_unit
 
 _IN_MEMORY = "profile"
 _STATISTICS = ("min", "max", "minimum", "maximum", "peak")

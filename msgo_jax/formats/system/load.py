@@ -16,8 +16,9 @@ from msgo_jax.formats.raw.text import PathName, path_name, refuse_options
 from msgo_jax.formats.system.draft import Draft, Request
 from msgo_jax.formats.system.open_limits import check_stand_ins
 from msgo_jax.formats.system.ramps import fit_ramps
-from msgo_jax.model.system import LossCoefficients, System
-from msgo_jax.model.validation import parse_system, validate_system
+from msgo_jax.plant.kinds import LossCoefficients
+from msgo_jax.plant.system import System, validate_system
+from msgo_jax.plant.validation import parse_system
 
 
 def load_system(

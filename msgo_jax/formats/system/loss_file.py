@@ -17,7 +17,7 @@ from msgo_jax.formats.system.loss_table import section_of, table_losses
 from msgo_jax.formats.system.matlab_script.losses import loss_variables, read_loss_variables
 from msgo_jax.formats.tabular.layout import has_header
 from msgo_jax.formats.tabular.unit_names import bare_name
-from msgo_jax.model.system import LossCoefficients, Unit
+from msgo_jax.plant.kinds import LossCoefficients, Unit
 
 _BRACKETED_NUMBER = re.compile(r"\[\s*+[-−\d.][-+\d.eE]*+[\s,;\]]")  # the start of [1 2; 3 4]
 _ROW_END = re.compile(r";(?=[ \t]*[-−\d.])|\][ \t]*,[ \t]*\[")  # in [1 2; 3 4] or [[1, 2], [3, 4]]

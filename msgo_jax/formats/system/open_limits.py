@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from msgo_jax.errors import InputError, counted, figure
-from msgo_jax.model.system import System
+from msgo_jax.plant.system import System
 
 # A system's `source` keeps this sentence, so that it also survives in a system file or a result.
 _PROMISE = "Stand-ins leave the least cost as it is up to a demand of "

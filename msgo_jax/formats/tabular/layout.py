@@ -16,7 +16,7 @@ from msgo_jax.formats.tabular.titles import (
     row_label,
     states_demand,
 )
-from msgo_jax.model.system import MAX_UNITS
+from msgo_jax.model.fields import MAX_UNITS
 
 MAX_COLUMNS = 1000
 MAX_TITLE_ROWS = 200

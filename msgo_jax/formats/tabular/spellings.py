@@ -5,7 +5,7 @@ Each pattern matches a whole stem: a header's letters and digits, in lower case,
 
 import re
 
-from msgo_jax.model.system import KINDS
+from msgo_jax.plant.kinds import KINDS
 
 # Beside the keys of a system file, a column can have these meanings.
 TABLE_KEYS = (

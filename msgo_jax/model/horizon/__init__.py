@@ -1,1 +1,1 @@
-"""Several periods, tied by ramps: a first feasible schedule, and the repair."""
+"""The repair of several periods that ramps tie together."""

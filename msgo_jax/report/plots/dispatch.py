@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from msgo_jax.model.system import System
+from msgo_jax.plant.system import System
 from msgo_jax.report.plots.canvas import COLORS, canvas, entry, finish, label, name_ticks
 from msgo_jax.schema.results import Point
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from msgo_jax.model.system import System
+from msgo_jax.plant.system import System
 from msgo_jax.report.plots.canvas import canvas, entry, finish, label
 from msgo_jax.schema.results import Point
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from msgo_jax.model.objectives import unit_figures
-from msgo_jax.model.problem import unchecked_problem
-from msgo_jax.model.system import FARM_KINDS, System
+from msgo_jax.plant.arrays import unchecked_problem
+from msgo_jax.plant.kinds import FARM_KINDS
+from msgo_jax.plant.system import System
 from msgo_jax.report.labels import objective_label, objective_unit, price_unit, quantity
 from msgo_jax.report.table import Block, Cell, Number, Table, lines
 from msgo_jax.report.tables.schedule import schedule_blocks

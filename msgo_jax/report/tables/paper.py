@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from msgo_jax.data import printed, published
-from msgo_jax.model.problem import make_problem
+from msgo_jax.exact.general.start.diagnosis import make_problem
 from msgo_jax.report.labels import subject, with_unit
 from msgo_jax.report.table import Block, Cell, Number, Table, as_markdown
 from msgo_jax.report.tables.comparison import too_few_runs, verdict

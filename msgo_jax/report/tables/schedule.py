@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from msgo_jax.model.objectives import unit_figures
-from msgo_jax.model.problem import unchecked_problem
-from msgo_jax.model.system import System
+from msgo_jax.plant.arrays import unchecked_problem
+from msgo_jax.plant.system import System
 from msgo_jax.report.labels import objective_label, price_unit, with_unit
 from msgo_jax.report.table import Block, Cell, Number, Rows, Table, grid, panels, periods_shown
 from msgo_jax.report.terminal import width

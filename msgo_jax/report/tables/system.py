@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from msgo_jax.errors import counted, figure
-from msgo_jax.model.system import FARM_KINDS, System
+from msgo_jax.plant.kinds import FARM_KINDS
+from msgo_jax.plant.system import System
 from msgo_jax.report.table import Block, Cell, Number, Table, periods_shown
 
 _MOST_SERIES = 8  # columns of one table of periods

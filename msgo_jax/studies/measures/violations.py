@@ -9,8 +9,8 @@ import numpy as np
 from msgo_jax.model.losses import incremental_loss
 from msgo_jax.model.objectives import Goal, imbalance, unit_figures
 from msgo_jax.model.problem import Problem
-from msgo_jax.model.system import System
 from msgo_jax.model.units import RAMP_SLACK, BaseUnit
+from msgo_jax.plant.system import System
 from msgo_jax.schema.results import Violation
 
 

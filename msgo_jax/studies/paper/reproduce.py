@@ -7,7 +7,7 @@ from msgo_jax.batch.runner import Runner
 from msgo_jax.data import system_document
 from msgo_jax.data.cases import CASES
 from msgo_jax.model.objectives import COST, EMISSION
-from msgo_jax.model.validation import validate_system
+from msgo_jax.plant.system import validate_system
 from msgo_jax.schema.results import Comparison, Front, Optimum, Reproduction, Study
 from msgo_jax.schema.settings import CompareSettings, ParetoSettings, ReproduceSettings, resolve
 from msgo_jax.search.registry import ALGORITHMS, PAPERS
@@ -16,7 +16,7 @@ from msgo_jax.studies.paper.claims import judge
 from msgo_jax.studies.pareto import pareto
 from msgo_jax.studies.stages.environment import environment
 from msgo_jax.studies.stages.formulation import formulate
-from msgo_jax.studies.stages.optimum import settle
+from msgo_jax.studies.stages.optimum import optimise
 
 R = TypeVar("R", bound=Study)
 
@@ -71,7 +71,7 @@ def _optimum(comparison: Comparison, settings: ReproduceSettings, runner: Runner
     search = comparison.algorithms["msgo"]
     goal = COST if comparison.settings.objective == "cost" else EMISSION
     start = search.dispatches[search.values.argmin()]
-    best, certificate = settle(
+    best, certificate = optimise(
         formulate(comparison.system), goal, start, runner, settings.time_limit
     )
     if certificate and certificate.interrupted:

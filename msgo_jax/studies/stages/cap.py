@@ -9,7 +9,7 @@ import numpy as np
 from msgo_jax.batch.jobs import Variant
 from msgo_jax.errors import InputError, figure, warn
 from msgo_jax.model.objectives import COST, EMISSION, total_cost, total_emission
-from msgo_jax.model.system import System
+from msgo_jax.plant.system import System
 from msgo_jax.schema.results import Search
 from msgo_jax.studies.stages.formulation import Formulation
 from msgo_jax.studies.stages.points import require_emission

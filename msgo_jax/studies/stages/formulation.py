@@ -15,10 +15,11 @@ import numpy as np
 from msgo_jax.batch.checkpoint import Checkpoint
 from msgo_jax.batch.jobs import Batch, Variant
 from msgo_jax.errors import InputError
+from msgo_jax.exact.general.start.diagnosis import make_problem
 from msgo_jax.model.feasibility import any_dispatch, is_feasible
 from msgo_jax.model.objectives import Goal, goal_value, imbalance
-from msgo_jax.model.problem import Problem, make_problem
-from msgo_jax.model.system import System
+from msgo_jax.model.problem import Problem
+from msgo_jax.plant.system import System
 from msgo_jax.progress import progress_bar
 from msgo_jax.schema.results import Best, Certificate
 from msgo_jax.schema.settings import RunSettings

@@ -10,7 +10,7 @@ import numpy as np
 from msgo_jax.errors import InputError, figure, note
 from msgo_jax.model.curves import thermal_cost, thermal_emission
 from msgo_jax.model.objectives import COST, EMISSION, Goal
-from msgo_jax.model.system import System
+from msgo_jax.plant.system import System
 from msgo_jax.schema.results import Scaling
 from msgo_jax.schema.settings import ObjectiveSettings
 from msgo_jax.studies.measures.scaling import goal_at, scaling_of

@@ -9,7 +9,7 @@ from msgo_jax.schema.settings import ObjectiveSettings
 from msgo_jax.studies.stages.formulation import Formulation
 
 
-def settle(
+def optimise(
     form: Formulation,
     goal: Goal,
     dispatch: np.ndarray,

@@ -7,7 +7,8 @@ import numpy as np
 from msgo_jax.errors import InputError
 from msgo_jax.model import objectives
 from msgo_jax.model.problem import Problem
-from msgo_jax.model.system import FARM_KINDS, System
+from msgo_jax.plant.kinds import FARM_KINDS
+from msgo_jax.plant.system import System
 from msgo_jax.schema.results import FarmOutcome
 
 

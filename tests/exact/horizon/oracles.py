@@ -4,12 +4,12 @@ import warnings
 
 import numpy as np
 
-from msgo_jax.exact.horizon.day import make_day
-from msgo_jax.exact.horizon.standing import Standing
+from msgo_jax.exact.general.day import make_day
+from msgo_jax.exact.general.incumbent import Incumbent
 from msgo_jax.model.losses import incremental_loss
 from msgo_jax.model.objectives import goal_value, imbalance, total_emission
-from msgo_jax.model.problem import unchecked_problem
-from msgo_jax.model.validation import validate_system
+from msgo_jax.plant.arrays import unchecked_problem
+from msgo_jax.plant.system import validate_system
 from tests.exact.oracles import GOALS, _grid
 from tests.systems import _delivered, allowed_day, random_day_and_schedule
 
@@ -84,7 +84,7 @@ def _balanced(problem, known, points):
     return np.concatenate(found)
 
 
-class Blind(Standing):
+class Blind(Incumbent):
     """Believes in a best value that lies above the optimum, and keeps no schedule that it meets."""
 
     def __init__(self, system, goal, schedule, cap, value=None):

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from msgo_jax.exact import certify
-from msgo_jax.exact.horizon.close_gap import cells_within, close_gap
-from msgo_jax.exact.horizon.delivery import enclosure, narrow_enclosure
+from msgo_jax.exact.general.close_gap import cells_within, close_gap
+from msgo_jax.exact.general.delivery import enclosure, narrow_enclosure
 from msgo_jax.exact.horizon.refinement import first_bound, relax
 from msgo_jax.exact.horizon.split import lattice, tree
 from msgo_jax.exact.horizon.split.minplus import DEAD
 from msgo_jax.model.objectives import COST, goal_value
-from msgo_jax.model.problem import unchecked_problem
+from msgo_jax.plant.arrays import unchecked_problem
 from tests.exact.horizon.oracles import Blind, _balanced, brute_force, small_day
 from tests.systems import allowed_day, plain
 
@@ -33,12 +33,12 @@ def solved(seed, units):
 def tree_bound(seed, units, margin, visits=6):
     """The tree's bound less the least value, in shares of it, if it believes in `margin` more."""
     (system, start, goal, cap), _, least = solved(seed, units)
-    standing = Blind(system, goal, start, cap, least + margin * abs(least))
+    incumbent = Blind(system, goal, start, cap, least + margin * abs(least))
     prices = relax(Blind(system, goal, start, cap))
-    nodes = tree.plant(standing, prices, 0.0, tree.STATES)
+    nodes = tree.make_tree(incumbent, prices, 0.0, tree.STATES)
     while nodes.visits < visits and nodes.visit():
         pass
-    return (standing.bound - least) / abs(least)
+    return (incumbent.bound - least) / abs(least)
 
 
 @each_day
@@ -52,10 +52,10 @@ def test_the_proof_ends_optimal_and_brute_force_finds_nothing_better(seed, units
 @each_day
 def test_the_lagrangian_and_the_milp_bound_a_hidden_optimum(seed, units):
     (system, start, goal, cap), _, least = solved(seed, units)
-    standing = Blind(system, goal, start, cap)
-    first_bound(standing)
-    relax(standing)
-    assert -np.inf < standing.bound <= least
+    incumbent = Blind(system, goal, start, cap)
+    first_bound(incumbent)
+    relax(incumbent)
+    assert -np.inf < incumbent.bound <= least
     exact = close_gap(Blind(system, goal, start, cap), None, np.inf, 300)
     assert least - 0.01 * abs(least) < exact <= least
 
@@ -69,12 +69,12 @@ def test_the_split_bounds_a_hidden_optimum(seed, units, margin):
 @pytest.mark.parametrize("seed", [4, 5, 6, 7])
 def test_finer_lattices_and_the_milp_of_a_node_bound_a_hidden_optimum(seed):
     (system, start, goal, cap), _, least = solved(seed, 3)
-    standing = Blind(system, goal, start, cap, least + 1e-3 * abs(least))
-    nodes = tree.plant(standing, relax(Blind(system, goal, start, cap)), 0.0, tree.STATES)
+    incumbent = Blind(system, goal, start, cap, least + 1e-3 * abs(least))
+    nodes = tree.make_tree(incumbent, relax(Blind(system, goal, start, cap)), 0.0, tree.STATES)
     nodes.visit()
     bounds = [np.inf]
     while node := nodes.frontier.take():
-        finer = nodes.finer(node.board, 2).inherit(node)
+        finer = nodes.finer(node.lattice, 2).inherit(node)
         ascent = tree.Ascent(finer)
         bounds.append(max(ascent.shift() for _ in range(20)))
         exact = close_gap(Blind(system, goal, start, cap), finer.ranges(), np.inf, 300)
@@ -91,19 +91,19 @@ def test_a_band_that_reaches_far_below_the_least_outputs_loses_no_row(monkeypatc
 
     monkeypatch.setattr(tree, "narrow_enclosure", wide)
     system, start, goal, cap = small_day(4, 3)
-    standing = Blind(system, goal, start, cap)
-    board = tree.plant(standing, first_bound(standing)).frontier.take().board
-    need, surplus = map(np.asarray, board.links[1:3])
+    incumbent = Blind(system, goal, start, cap)
+    lattice = tree.make_tree(incumbent, first_bound(incumbent)).frontier.take().lattice
+    need, surplus = map(np.asarray, lattice.links[1:3])
     assert need.min() >= 0  # the kernels take it as an index
-    assert (surplus[0, : board.intervals[0].sum()] < DEAD).all()
+    assert (surplus[0, : lattice.intervals[0].sum()] < DEAD).all()
 
 
 def test_a_node_gives_the_milp_a_lone_output_just_above_a_state():
     top = 2**17 + 1e-5
     system = plain([1.5e5] * 2, (0, top, {"prohibited_zones": [[1e5, top]]}), (0, 1e5))
-    standing = Blind(system, COST, np.array([[9e4, 6e4]] * 2), None)
-    root = tree.plant(standing, first_bound(standing)).frontier.take()
-    assert cells_within(standing.day, *root.ranges()).power.max() == top
+    incumbent = Blind(system, COST, np.array([[9e4, 6e4]] * 2), None)
+    root = tree.make_tree(incumbent, first_bound(incumbent)).frontier.take()
+    assert cells_within(incumbent.day, *root.ranges()).power.max() == top
 
 
 @pytest.mark.parametrize("fault", ["ramps", "costs"])
@@ -115,8 +115,10 @@ def test_a_small_planted_error_is_caught(fault, monkeypatch):
         inwards = np.array([1, -1], np.int32)[:, None, None, None]
         monkeypatch.setattr(lattice.Lattice, "reach", lambda self: reach(self) + inwards)
     else:  # the line through a kink a little too high
-        ends = lattice.Hinges.ends
-        monkeypatch.setattr(lattice.Hinges, "ends", lambda self, slope: ends(self, slope) + 0.1)
+        ends = lattice.Breakpoints.ends
+        monkeypatch.setattr(
+            lattice.Breakpoints, "ends", lambda self, slope: ends(self, slope) + 0.1
+        )
     assert any(tree_bound(*day, 1e-4) > 0 for day in DAYS)
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from msgo_jax.exact import certify, refine
+from msgo_jax.exact.general.start.diagnosis import make_problem
 from msgo_jax.model.feasibility import any_dispatch
 from msgo_jax.model.objectives import COST, total_cost
-from msgo_jax.model.problem import make_problem
 from tests.systems import allowed, plain
 
 

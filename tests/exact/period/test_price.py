@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from msgo_jax.exact import marginal_price, refine
+from msgo_jax.exact.general.start.diagnosis import make_problem
 from msgo_jax.model.feasibility import any_dispatch
 from msgo_jax.model.objectives import COST, EMISSION, Goal, goal_value, total_emission
-from msgo_jax.model.problem import make_problem
-from msgo_jax.model.validation import with_demand
+from msgo_jax.plant.validation import with_demand
 from tests.exact.oracles import nasty_problem, problem_of
 from tests.systems import bundled
 

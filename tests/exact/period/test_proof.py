@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 from msgo_jax.exact import certify, refine
-from msgo_jax.exact.lp.highs import Answer
-from msgo_jax.exact.period.bracket import Bracket
+from msgo_jax.exact.general.start.diagnosis import make_problem
+from msgo_jax.exact.period.incumbent import Incumbent
 from msgo_jax.exact.period.milp import close_gap as adaptive
+from msgo_jax.lp.highs import Answer
 from msgo_jax.model.feasibility import any_dispatch, is_feasible
 from msgo_jax.model.objectives import (
     COST,
@@ -21,8 +22,8 @@ from msgo_jax.model.objectives import (
     total_emission,
     weighted_goal,
 )
-from msgo_jax.model.problem import make_problem
-from msgo_jax.model.validation import validate_system, with_demand
+from msgo_jax.plant.system import validate_system
+from msgo_jax.plant.validation import with_demand
 from tests.exact.oracles import (
     GOALS,
     brute_force,
@@ -102,12 +103,12 @@ def test_the_bound_holds_without_a_good_dispatch_to_hide_behind(seed, monkeypatc
     size, goal = 2 + seed % 3, GOALS[seed // 3 % 3]
     problem = nasty_problem(seed, size) if seed % 2 else make_problem(random_system(seed, size))
     optimum = goal_value(problem, goal, refine(problem, goal, any_dispatch(problem)))
-    monkeypatch.setattr(Bracket, "offer", lambda self, start: False)
+    monkeypatch.setattr(Incumbent, "offer", lambda self, start: False)
     assert prove(problem, goal, 0.3).lower_bound <= min(optimum, brute_force(problem, goal))
 
 
 def test_the_milp_finds_the_optimum_without_the_dynamic_programme(monkeypatch):
-    monkeypatch.setattr("msgo_jax.exact.period.proof.combine", lambda bracket: None)
+    monkeypatch.setattr("msgo_jax.exact.period.proof.combine", lambda incumbent: None)
     problem = make_problem(bundled("loss40"))
     proof = prove(problem)
     assert proof.status == "optimal"
@@ -212,7 +213,7 @@ def test_ctrl_c_inside_the_solver_keeps_the_dispatch_and_the_bound(monkeypatch):
 
 
 def test_an_interrupt_before_any_bound_says_unavailable(monkeypatch):
-    def interrupt(bracket):
+    def interrupt(incumbent):
         raise KeyboardInterrupt
 
     monkeypatch.setattr("msgo_jax.exact.period.proof.relax", interrupt)

@@ -7,6 +7,7 @@ from scipy.optimize import minimize
 from msgo_jax.data import printed
 from msgo_jax.errors import InputError
 from msgo_jax.exact import refine, refine_all
+from msgo_jax.exact.general.start.diagnosis import make_problem
 from msgo_jax.model.feasibility import any_dispatch, is_feasible
 from msgo_jax.model.objectives import (
     COST,
@@ -18,7 +19,6 @@ from msgo_jax.model.objectives import (
     total_emission,
     weighted_goal,
 )
-from msgo_jax.model.problem import make_problem
 from tests.exact.oracles import GOALS, nasty_problem, problem_of, shuffled
 from tests.systems import LEAST_COST, LEAST_EMISSION, bundled, random_system
 

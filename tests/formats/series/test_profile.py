@@ -11,7 +11,7 @@ import pytest
 from msgo_jax.errors import InputError, InputWarning
 from msgo_jax.formats import load_system
 from msgo_jax.formats.series.profile import with_profile
-from msgo_jax.model.system import MAX_PERIODS
+from msgo_jax.model.fields import MAX_PERIODS
 
 pytestmark = pytest.mark.filterwarnings("error")
 

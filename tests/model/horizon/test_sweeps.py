@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from msgo_jax import pure
-from msgo_jax.model.validation import with_demand
+from msgo_jax.plant.validation import with_demand
 from tests.systems import allowed_day, bundled, days_of_one_shape, plain, random_day_and_schedule
 
 pytestmark = pytest.mark.usefixtures("x64")

@@ -9,8 +9,8 @@ from scipy import integrate, special, stats
 
 import msgo_jax as mj
 from msgo_jax.model import fast
-from msgo_jax.model.problem import unchecked_problem
 from msgo_jax.model.uncertain.farms import expectations, expected_shortfall
+from msgo_jax.plant.arrays import unchecked_problem
 
 RATED = 50.0
 

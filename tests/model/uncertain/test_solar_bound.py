@@ -5,9 +5,9 @@ import itertools
 import pytest
 
 from msgo_jax.exact import certify
+from msgo_jax.exact.general.start.diagnosis import make_problem
 from msgo_jax.model.feasibility import any_dispatch
 from msgo_jax.model.objectives import goal_value
-from msgo_jax.model.problem import make_problem
 from tests.exact.oracles import GOALS, brute_force
 from tests.systems import FEATURES, allowed, random_system
 

@@ -45,7 +45,7 @@ class Brancher:
         typical = self._gains.sum() / (self._spreads.sum() or 1.0) or 1.0
         gains, spreads = self._gains[:, good.widest], self._spreads[:, good.widest]
         rates = np.divide(gains, spreads, out=np.full(gains.shape, typical / 2), where=spreads > 0)
-        expected = rates * good.spread[good.widest] * node.board.step + _FLOOR * gap
+        expected = rates * good.spread[good.widest] * node.lattice.step + _FLOOR * gap
         return good.children(good.widest[expected.prod(axis=0).argmax()])
 
 
@@ -72,6 +72,6 @@ class _GoodStates:
         for side, kept in enumerate((lower, ~lower)):
             alive = self._alive.copy()
             alive[output] &= kept
-            cut = Cut(output, side, self.spread[output] * node.board.step, node.bound)
+            cut = Cut(output, side, self.spread[output] * node.lattice.step, node.bound)
             both.append(replace(node, alive=alive.reshape(node.alive.shape), cut=cut, root=False))
         return both if self._weight[output, lower].sum() > 0.5 else both[::-1]

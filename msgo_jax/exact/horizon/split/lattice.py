@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msgo_jax.exact.horizon.constraints import Prices
-from msgo_jax.exact.horizon.day import Day
-from msgo_jax.exact.horizon.delivery import Delivery
+from msgo_jax.exact.general.constraints import Prices
+from msgo_jax.exact.general.day import Day
+from msgo_jax.exact.general.delivery import Delivery
 from msgo_jax.exact.horizon.split.minplus import BLOCK
 from msgo_jax.exact.units.enclosures import Cells, divide, first_cells, split
 from msgo_jax.exact.units.pieces import ROUNDING, starts_of
@@ -27,7 +27,7 @@ _NEARBY = 4  # steps of the first lattice
 _CELLS_AT_ONCE = 50_000
 
 
-class Ruler(NamedTuple):
+class DeliveryMap(NamedTuple):
     """Maps outputs to MW delivered above a zero, at which the first state lies at every step."""
 
     delivery: Delivery
@@ -60,10 +60,10 @@ def suits(day: Day, delivery: Delivery, step: float) -> bool:
     return bool((delivery.gain - 2 * delivery.least * ends > _LEAST_GAIN).all())
 
 
-def make_ruler(day: Day, delivery: Delivery, step: float) -> Ruler:
-    """A ruler on which each demand is a whole number of `step`s, and so of any half of it."""
+def make_delivery_map(day: Day, delivery: Delivery, step: float) -> DeliveryMap:
+    """A map on which each demand is a whole number of `step`s, and so of any half of it."""
     lower, upper = day.problem.lower, day.problem.upper
-    bare = Ruler(delivery, *[np.zeros(day.shape)] * 4)
+    bare = DeliveryMap(delivery, *[np.zeros(day.shape)] * 4)
     low, high = np.moveaxis(bare.delivered(np.stack([lower, upper], axis=-1)), -1, 0)
     # Without losses, a unit has the same states in all periods, so that whole ramps stay exact.
     steady = (delivery.gain == delivery.gain[0]).all() and not delivery.least.any()
@@ -82,7 +82,7 @@ def make_ruler(day: Day, delivery: Delivery, step: float) -> Ruler:
     far = np.maximum(upper - delivery.power, delivery.power - lower)
     spare = 2 * delivery.band + far**2 @ (delivery.most - delivery.least)
     need = delivery.missing - delivery.band - zero.sum(axis=1)
-    return Ruler(delivery, zero, high - zero, need, spare)
+    return DeliveryMap(delivery, zero, high - zero, need, spare)
 
 
 def _stagger(day: Day, delivery: Delivery, step: float) -> np.ndarray:
@@ -96,18 +96,18 @@ def _stagger(day: Day, delivery: Delivery, step: float) -> np.ndarray:
     return np.pad(np.cumsum(binds * drift * _NEARBY * step, axis=0), ((1, 0), (0, 0)))
 
 
-class Hinges(NamedTuple):
+class Breakpoints(NamedTuple):
     """Intervals that hold a kink or an end. Their lines can turn about it, and stay valid."""
 
     state: np.ndarray  # the lower one, counted over all outputs
     least: np.ndarray  # the slopes, for a step, between which the line touches the kink
     most: np.ndarray
     points: np.ndarray  # how many; their hull lies under the curve
-    share: np.ndarray  # of the step at which each point lies, hinge after hinge
+    share: np.ndarray  # of the step at which each point lies, breakpoint after breakpoint
     value: np.ndarray
 
     def ends(self, slope: np.ndarray) -> np.ndarray:
-        """The ends, (2, hinges), of the highest lines with these slopes under the points."""
+        """The ends, (2, breakpoints), of the highest lines with these slopes under the points."""
         heights = self.value - np.repeat(slope, self.points) * self.share
         start = np.minimum.reduceat(heights, np.cumsum(self.points) - self.points)
         start -= (SNAP + ROUNDING) * np.abs(slope) + ROUNDING * np.abs(start)
@@ -115,33 +115,35 @@ class Hinges(NamedTuple):
 
 
 class Lattice:
-    """The states of a ruler at one `step`, with a line under the priced curve on each interval.
+    """The states at one `step`, with a line under the priced curve on each interval.
 
     The curve is the goal, plus the priced emission, less the priced MW delivered. The arrays have
     at least `room` states, so that several lattices can share one compiled shape.
     """
 
-    def __init__(self, day: Day, ruler: Ruler, step: float, prices: Prices, room: int = 0) -> None:
-        self.day, self.ruler, self.step = day, ruler, step
+    def __init__(
+        self, day: Day, delivery_map: DeliveryMap, step: float, prices: Prices, room: int = 0
+    ) -> None:
+        self.day, self.delivery_map, self.step = day, delivery_map, step
         self._price, self._emission_price = prices.power, prices.emission
-        self.states = _rounded_up(max(int(ruler.spans.max() / step) + 2, room))
+        self.states = _rounded_up(max(int(delivery_map.spans.max() / step) + 2, room))
         self._room = room * day.shape[1]
         marks = np.broadcast_to(step * np.arange(self.states), (*day.shape, self.states))
-        inside = np.minimum(marks, ruler.spans[..., None])
+        inside = np.minimum(marks, delivery_map.spans[..., None])
         limits = day.problem.lower[..., None], day.problem.upper[..., None]
-        self.power = np.clip(ruler.power(inside), *limits)
-        self.power = np.where(marks >= ruler.spans[..., None], limits[1], self.power)
+        self.power = np.clip(delivery_map.power(inside), *limits)
+        self.power = np.where(marks >= delivery_map.spans[..., None], limits[1], self.power)
         self.ends = np.full(
             (2, *self.power.shape), np.inf
         )  # the ends of the lines that cannot turn
-        self.hinges = _joined(self._enclose())
+        self.breakpoints = _joined(self._enclose())
 
     def sums(self) -> tuple[np.ndarray, np.ndarray, float]:
         """Each period's least sum of states, the cost of it and the next, and a constant."""
-        ruler, step, price = self.ruler, self.step, self._price
+        delivery_map, step, price = self.delivery_map, self.step, self._price
         # A wide band reaches below the first states. No sum lies there, nor have the kernels room.
-        need = np.maximum(np.floor(ruler.need / step + SNAP), 0)
-        count = np.ceil((ruler.need + ruler.spare) / step - SNAP) - need
+        need = np.maximum(np.floor(delivery_map.need / step + SNAP), 0)
+        count = np.ceil((delivery_map.need + delivery_map.spare) / step - SNAP) - need
         size = 1 << int(max((need + count).max(), self._room - 1, 1)).bit_length()
         more = np.arange(size)
         above = step * (more - np.where(price < 0, count, 0)[:, None])
@@ -154,13 +156,15 @@ class Lattice:
 
     def reach(self) -> np.ndarray:
         """`Links.reach`: the states that a rounded solution can have before, and after, each."""
-        ruler, state = self.ruler, np.arange(self.states)
-        power = np.roll(self.power, 1, axis=0)  # for the ruler of the period after
-        place = np.roll(ruler.delivered(self.power), 1, axis=0)
+        delivery_map, state = self.delivery_map, np.arange(self.states)
+        power = np.roll(self.power, 1, axis=0)  # for the delivery_map of the period after
+        place = np.roll(delivery_map.delivered(self.power), 1, axis=0)
         after = []
         for sign, ramp in zip((-1, 1), self.day.ramps, strict=True):
             # Both periods have the same bends, so the offset is linear between two states.
-            offset = sign * (ruler.delivered(power + sign * ramp[:, None]) - place) / self.step
+            offset = (
+                sign * (delivery_map.delivered(power + sign * ramp[:, None]) - place) / self.step
+            )
             near = np.pad(offset, ((0, 0), (0, 0), (1, 1)), mode="edge")
             most = np.maximum(np.maximum(near[..., :-2], near[..., 2:]), offset)
             after.append(state + sign * np.ceil(most - SNAP).astype(int))
@@ -170,7 +174,7 @@ class Lattice:
         before = _up_to(last + 1), _up_to(first) - 1
         return np.array([before, np.roll([first, last], -1, axis=1)], dtype=np.int32)
 
-    def _enclose(self) -> Iterator[Hinges]:
+    def _enclose(self) -> Iterator[Breakpoints]:
         target = self.day.outputs
         pieces = first_cells(target)
         group = pieces.kind // max(_CELLS_AT_ONCE // self.states, 1)
@@ -184,9 +188,13 @@ class Lattice:
                 cells = divide(target, cells, few, 2)
             yield self._fit_lines(cells)
 
-    def _fit_lines(self, cells: Cells) -> Hinges:
-        ruler, delivery, units = self.ruler, self.ruler.delivery, self.day.shape[1]
-        delivered = delivery.points(cells, delivery.least) - ruler.zero.ravel()[cells.kind]
+    def _fit_lines(self, cells: Cells) -> Breakpoints:
+        delivery_map, delivery, units = (
+            self.delivery_map,
+            self.delivery_map.delivery,
+            self.day.shape[1],
+        )
+        delivered = delivery.points(cells, delivery.least) - delivery_map.zero.ravel()[cells.kind]
         price = self._price[cells.kind // units]
         terms = np.array(
             [cells.under[0], self._emission_price * cells.under[1], -price * delivered]
@@ -211,11 +219,11 @@ class Lattice:
         turns = (left < right) & reached.all(axis=0)
         slope = np.where(left <= right, np.clip(0.0, left, right), value[2, last] - value[0, first])
         counts = last - first + 1
-        lines = Hinges(label[first], left, right, 3 * counts, share.T.ravel(), value.T.ravel())
+        lines = Breakpoints(label[first], left, right, 3 * counts, share.T.ravel(), value.T.ravel())
         ends = np.where(reached & ~turns, lines.ends(slope), np.inf)
         self.ends.reshape(2, -1)[:, label[first]] = ends
         points = np.repeat(turns, lines.points)
-        return Hinges(*(field[turns] for field in lines[:4]), *(f[points] for f in lines[4:]))
+        return Breakpoints(*(field[turns] for field in lines[:4]), *(f[points] for f in lines[4:]))
 
 
 def _up_to(states: np.ndarray) -> np.ndarray:
@@ -226,8 +234,8 @@ def _up_to(states: np.ndarray) -> np.ndarray:
     return counts.reshape(*states.shape[:-1], size).cumsum(axis=-1)[..., :-1]
 
 
-def _joined(parts: Iterator[Hinges]) -> Hinges:
-    return Hinges(*map(np.concatenate, zip(*parts, strict=True)))
+def _joined(parts: Iterator[Breakpoints]) -> Breakpoints:
+    return Breakpoints(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _rounded_up(count: int) -> int:

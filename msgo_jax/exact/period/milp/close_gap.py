@@ -4,12 +4,12 @@ import time
 
 import numpy as np
 
-from msgo_jax.exact.lp.highs import Answer, minimise
-from msgo_jax.exact.period.bracket import Bracket
+from msgo_jax.exact.period.incumbent import Incumbent
 from msgo_jax.exact.period.lagrangian import Dual, tangent_at
 from msgo_jax.exact.period.milp.loss_axes import Axis
 from msgo_jax.exact.period.milp.mesh import Mesh
 from msgo_jax.exact.period.milp.relaxation import ALLOWANCE, Relaxation, relaxation
+from msgo_jax.lp.highs import Answer, minimise
 
 _MAX_ENTRIES = 400_000  # of the MILP's matrix
 _SOLUTIONS = 4  # of each solve that are followed up
@@ -36,83 +36,85 @@ MILP_OPTIONS = {
 }
 
 
-def close_gap(bracket: Bracket, deadline: float) -> str:
+def close_gap(incumbent: Incumbent, deadline: float) -> str:
     """Work until the gap is closed, or until there is a reason to stop, which is returned."""
-    fleet = bracket.task.fleet
-    if bracket.closed or bracket.late():
+    fleet = incumbent.task.fleet
+    if incumbent.closed or incumbent.late():
         return _LATE
     spectrum = fleet.split.rest
     if spectrum.error == np.inf or len(spectrum.values) * len(fleet.first) > _MAX_ENTRIES:
         return _TOO_LARGE
     if len(fleet.first) < _MAX_COARSENED:
-        bracket.coarsen()  # each needless knot would cost an integer
-    dual = bracket.ascend(_SHARE, tangent_at(bracket.task, fleet.mean(bracket.dispatch), True))
-    mesh, stalls, hard = Mesh(bracket, dual), 0, False
-    while not bracket.closed and not bracket.late():
-        dual = _reduce(bracket, dual)
-        if bracket.closed or bracket.late():
+        incumbent.coarsen()  # each needless knot would cost an integer
+    dual = incumbent.ascend(
+        _SHARE, tangent_at(incumbent.task, fleet.mean(incumbent.dispatch), True)
+    )
+    mesh, stalls, hard = Mesh(incumbent, dual), 0, False
+    while not incumbent.closed and not incumbent.late():
+        dual = _reduce(incumbent, dual)
+        if incumbent.closed or incumbent.late():
             break
         mesh.focus_on_best()
-        model = relaxation(bracket, dual.tangent, mesh.axes, tallied=hard)
+        model = relaxation(incumbent, dual.tangent, mesh.axes, tallied=hard)
         if len(model.programme.entry) > _MAX_ENTRIES:
             return _TOO_LARGE
-        outcome = _solve(bracket, model, deadline, None if hard else _EASY_NODES)
+        outcome = _solve(incumbent, model, deadline, None if hard else _EASY_NODES)
         if not (hard or outcome.finished):
             hard = True
             for solution in outcome.solutions[:_SOLUTIONS]:
-                bracket.offer(mesh.dispatch(model, solution))
-            if mesh.axes and not bracket.late():
-                dual = _recentred(bracket, dual, deadline)
-                mesh = Mesh(bracket, dual)
+                incumbent.offer(mesh.dispatch(model, solution))
+            if mesh.axes and not incumbent.late():
+                dual = _recentred(incumbent, dual, deadline)
+                mesh = Mesh(incumbent, dual)
             continue
         changed = False
         for solution in outcome.solutions[:_SOLUTIONS]:
-            if not bracket.closed and not (changed and bracket.late()):
+            if not incumbent.closed and not (changed and incumbent.late()):
                 changed |= mesh.follow(model, solution)
         if not changed:
             stalls += 1
             mesh.accuracy /= 10
-        if stalls > _MAX_STALLS and not bracket.late():
+        if stalls > _MAX_STALLS and not incumbent.late():
             return "the solver's precision cannot close the rest of the gap"
     return _LATE
 
 
-def _recentred(bracket: Bracket, dual: Dual, deadline: float) -> Dual:
+def _recentred(incumbent: Incumbent, dual: Dual, deadline: float) -> Dual:
     """The dual with the losses expanded around the solution of the MILP without its integers.
 
     There it is about highest, and so rules out most.
     """
-    fleet = bracket.task.fleet
-    model = relaxation(bracket, dual.tangent, [Axis() for _ in fleet.split.rest.values])
+    fleet = incumbent.task.fleet
+    model = relaxation(incumbent, dual.tangent, [Axis() for _ in fleet.split.rest.values])
     linear = model.programme._replace(whole=np.zeros_like(model.programme.whole))
     for solution in minimise(linear, {}, deadline).solutions:
         owner, place = model.vertices.owner, model.vertices.place
         moved = np.bincount(owner, solution[: len(owner)] * place)[: len(fleet.first)]
-        tangent = tangent_at(bracket.task, dual.tangent.power + moved / fleet.count, split=True)
-        other = bracket.ascend(_SHARE, tangent)
-        return other if other.bound > dual.bound else bracket.ascend(_SHARE, dual.tangent)
+        tangent = tangent_at(incumbent.task, dual.tangent.power + moved / fleet.count, split=True)
+        other = incumbent.ascend(_SHARE, tangent)
+        return other if other.bound > dual.bound else incumbent.ascend(_SHARE, dual.tangent)
     return dual
 
 
-def _reduce(bracket: Bracket, dual: Dual) -> Dual:
+def _reduce(incumbent: Incumbent, dual: Dual) -> Dual:
     """Rule out what reduced costs can. That may raise the dual, which then rules out more."""
     for _ in range(_MAX_REDUCTIONS):
-        before = bracket.value - dual.bound
-        bracket.narrow(dual, _SHARE, _MAX_VALVES)
-        bracket.probe(dual)
-        dual = bracket.ascend(_SHARE, dual.tangent)
-        if bracket.closed or bracket.late() or bracket.value - dual.bound > 0.7 * before:
+        before = incumbent.value - dual.bound
+        incumbent.narrow(dual, _SHARE, _MAX_VALVES)
+        incumbent.probe(dual)
+        dual = incumbent.ascend(_SHARE, dual.tangent)
+        if incumbent.closed or incumbent.late() or incumbent.value - dual.bound > 0.7 * before:
             break
     return dual
 
 
-def _solve(bracket: Bracket, model: Relaxation, deadline: float, nodes: int | None) -> Answer:
+def _solve(incumbent: Incumbent, model: Relaxation, deadline: float, nodes: int | None) -> Answer:
     """Solve and take the bound. The best dispatch lies in the model, which checks the solver."""
-    best = model.objective(bracket.value)
+    best = model.objective(incumbent.value)
 
     def take(bound: float) -> None:
         if bound <= best + 0.1:
-            bracket.raise_bound(model.bound(bound))
+            incumbent.raise_bound(model.bound(bound))
 
     # Presolve would take the tallies out again.
     for presolve in ("off", "on") if model.tallied else ("on", "off"):
@@ -125,9 +127,9 @@ def _solve(bracket: Bracket, model: Relaxation, deadline: float, nodes: int | No
             del options["objective_bound"]
         if nodes is not None:
             options["mip_max_nodes"] = nodes
-        before = bracket.bound
+        before = incumbent.bound
         outcome = minimise(model.programme, options, deadline, take)
-        bracket.bound = before  # what was read on the way depends on the clock, and is superseded
+        incumbent.bound = before  # what was read on the way depends on the clock, and is superseded
         take(outcome.bound)
         ended = outcome.finished or (nodes is not None and outcome.bound > -np.inf)
         if (ended and outcome.bound <= best + 0.1) or time.monotonic() >= deadline:

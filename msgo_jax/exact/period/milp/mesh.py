@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from msgo_jax.exact.period.bracket import Bracket
+from msgo_jax.exact.period.incumbent import Incumbent
 from msgo_jax.exact.period.lagrangian import Dual
 from msgo_jax.exact.period.local.free_ranges import possible_moves
 from msgo_jax.exact.period.milp.loss_axes import Axis
@@ -12,29 +12,29 @@ from msgo_jax.exact.units.enclosures import split
 
 
 class Mesh:
-    """Adds knots to the bracket's cells and to the axes. No bound depends on where."""
+    """Adds knots to the incumbent's cells and to the axes. No bound depends on where."""
 
-    def __init__(self, bracket: Bracket, dual: Dual) -> None:
-        self.bracket, self.tangent = bracket, dual.tangent
-        fleet = bracket.task.fleet
+    def __init__(self, incumbent: Incumbent, dual: Dual) -> None:
+        self.incumbent, self.tangent = incumbent, dual.tangent
+        fleet = incumbent.task.fleet
         self.axes = [Axis() for _ in fleet.split.rest.values]
-        self.accuracy = 0.4 * bracket.tolerance / (fleet.size + len(self.axes))
+        self.accuracy = 0.4 * incumbent.tolerance / (fleet.size + len(self.axes))
         self._focused = np.inf
         # A constraint whose multiplier is 0 can still decide, so its errors count too.
-        cells, gap = bracket.cells, bracket.value - dual.bound
+        cells, gap = incumbent.cells, incumbent.value - dual.bound
         self._loss_price = max(abs(dual.prices.power), gap / max(cells.width.max(), 1e-9))
         spread = np.ptp(cells.actual[1], axis=0).sum()
         self._emission_price = max(dual.prices.emission, gap / spread if spread else 0.0)
 
     def focus_on_best(self) -> None:
         """Make the model exact around the best dispatch, if that is new."""
-        bracket = self.bracket
-        if bracket.value >= self._focused - bracket.tolerance:
+        incumbent = self.incumbent
+        if incumbent.value >= self._focused - incumbent.tolerance:
             return
-        self._focused, fleet, power = bracket.value, bracket.task.fleet, bracket.dispatch
-        moves = possible_moves(bracket.task, power, 1e-7)
-        bends = moves.bends[0] + bracket.prices.emission * moves.bends[1]
-        cells = bracket.cells
+        self._focused, fleet, power = incumbent.value, incumbent.task.fleet, incumbent.dispatch
+        moves = possible_moves(incumbent.task, power, 1e-7)
+        bends = moves.bends[0] + incumbent.prices.emission * moves.bends[1]
+        cells = incumbent.cells
         ends = cells.actual[0, :, cells.locate(fleet.kind, power)].T
         convex = (bends > 0).all(axis=0) & (ends[1] <= (ends[0] + ends[2]) / 2)
         chosen = ~moves.kinked | convex
@@ -43,7 +43,7 @@ class Mesh:
         places = places @ fleet.split.rest.axes[fleet.first]
         for axis, place, value in zip(self.axes, places, fleet.split.rest.values, strict=True):
             weight = self._loss_price * abs(value)
-            axis.grade(place, np.sqrt(bracket.gap / weight) / 2, self._finest(weight), cut=False)
+            axis.grade(place, np.sqrt(incumbent.gap / weight) / 2, self._finest(weight), cut=False)
 
     def dispatch(self, model: Relaxation, solution: np.ndarray) -> np.ndarray:
         """The outputs that a solution of the MILP stands for."""
@@ -53,7 +53,7 @@ class Mesh:
         """Polish a solution of the MILP, and add knots where it gained from an error."""
         weights = np.maximum(solution[: len(model.vertices.owner)], 0.0)
         power, modelled, mixed = self._read(model, weights)
-        improved = self.bracket.offer(power)
+        improved = self.incumbent.offer(power)
         refined = self._refine_units(power, modelled, mixed)
         return self._refine_axes(model, weights) or refined or improved
 
@@ -63,7 +63,7 @@ class Mesh:
         The curves are the goal, the emission and the square of the change of output.
         The units of a kind take the weights in turn, one whole each.
         """
-        fleet, vertices = self.bracket.task.fleet, model.vertices
+        fleet, vertices = self.incumbent.task.fleet, model.vertices
         used = np.flatnonzero((weights > 1e-9) & (vertices.owner < len(fleet.first)))
         owner, group, weights = vertices.owner[used], vertices.group[used], weights[used]
         totals = np.bincount(group, weights)[group]
@@ -78,11 +78,11 @@ class Mesh:
         return sums[0], sums[1:4], sums[4:]
 
     def _refine_units(self, power: np.ndarray, modelled: np.ndarray, mixed: np.ndarray) -> bool:
-        bracket, fleet = self.bracket, self.bracket.task.fleet
-        cells, cuts = bracket.cells, bracket.cells.cut.sum()
+        incumbent, fleet = self.incumbent, self.incumbent.task.fleet
+        cells, cuts = incumbent.cells, incumbent.cells.cut.sum()
         cell = cells.locate(fleet.kind, power + 1e-9)
         power = np.clip(power, *cells.power[::2, cell])
-        actual = Curves(bracket.task, fleet.first[fleet.kind], cells.fuel[cell]).values(power)
+        actual = Curves(incumbent.task, fleet.first[fleet.kind], cells.fuel[cell]).values(power)
         weights = np.array([1.0, self._emission_price])
         square, own = (power - self.tangent.power[fleet.kind]) ** 2, fleet.split.own[fleet.kind]
 
@@ -94,12 +94,12 @@ class Mesh:
         wrong = inexact(modelled)
         bulging = inexact(mixed) & (wrong | (own == 0))
         self._grade(fleet.kind[wrong], power[wrong])
-        new = bracket.cells
+        new = incumbent.cells
         new.cut[new.locate(fleet.kind[bulging], power[bulging] + 1e-9)] = True
         return len(new.kind) > len(cells.kind) or new.cut.sum() > cuts
 
     def _refine_axes(self, model: Relaxation, weights: np.ndarray) -> bool:
-        fleet, vertices, changed = self.bracket.task.fleet, model.vertices, False
+        fleet, vertices, changed = self.incumbent.task.fleet, model.vertices, False
         places, losses = (
             np.bincount(vertices.owner, weights * field)[len(fleet.first) :]
             for field in (vertices.place, -vertices.delivery)
@@ -119,23 +119,23 @@ class Mesh:
 
     def _grade(self, kind: np.ndarray, power: np.ndarray) -> None:
         """Put a knot at each output, and halve inexact cells that are wider than they are far."""
-        bracket = self.bracket
+        incumbent = self.incumbent
         if not len(kind):
             return
-        cells = bracket.cells
+        cells = incumbent.cells
         cell = cells.locate(kind, power)
         apart = np.minimum(power - cells.power[0, cell], cells.power[2, cell] - power) > 1e-7
-        bracket.cells = split(bracket.task, cells, cell[apart], power[apart])
+        incumbent.cells = split(incumbent.task, cells, cell[apart], power[apart])
         foci = np.sort(kind + 1j * power)
         for _ in range(40):
-            cells = bracket.cells
+            cells = incumbent.cells
             after = foci.searchsorted(cells.kind + 1j * cells.power[1])
             nearest = foci[np.clip([after - 1, after], 0, len(foci) - 1)]
             distance = np.abs(nearest.imag - cells.power[1]) - cells.width / 2
             near = ((nearest.real == cells.kind) & (1.1 * distance < cells.width)).any(axis=0)
-            lost = np.abs(bracket.task.fleet.split.own[cells.kind]) * cells.width**2 / 2
+            lost = np.abs(incumbent.task.fleet.split.own[cells.kind]) * cells.width**2 / 2
             error = cells.error(self._emission_price) + self._loss_price * lost
-            if not bracket.divide(near & (error > self.accuracy), 2):
+            if not incumbent.divide(near & (error > self.accuracy), 2):
                 break
 
 

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msgo_jax.exact.lp.programme import Builder, Programme
-from msgo_jax.exact.period.bracket import Bracket
+from msgo_jax.exact.period.incumbent import Incumbent
 from msgo_jax.exact.period.lagrangian import Tangent
 from msgo_jax.exact.period.milp.loss_axes import Axis
 from msgo_jax.exact.period.milp.tallies import add_tallies
 from msgo_jax.exact.units.enclosures import ROUNDING, Cells, groups
 from msgo_jax.exact.units.pieces import starts_of
+from msgo_jax.lp.programme import Builder, Programme
 
 ALLOWANCE = 0.01
 """What is taken off the solver's bound for its tolerances, in units of its objective."""
@@ -55,32 +55,32 @@ class Relaxation(NamedTuple):
 
 
 def relaxation(
-    bracket: Bracket, tangent: Tangent, axes: list[Axis], tallied: bool = False
+    incumbent: Incumbent, tangent: Tangent, axes: list[Axis], tallied: bool = False
 ) -> Relaxation:
-    """The relaxation over the bracket's cells, with the losses expanded around `tangent`."""
-    task, cells, (price, emission_price) = bracket.task, bracket.cells, bracket.prices
+    """The relaxation over the incumbent's cells, with the losses expanded around `tangent`."""
+    task, cells, (price, emission_price) = incumbent.task, incumbent.cells, incumbent.prices
     fleet, spectrum = task.fleet, task.fleet.split.rest
     units = _unit_vertices(cells, tangent, emission_price, fleet.split.own)
     starts = starts_of(units.owner)
     reach = fleet.count * [f.reduceat(units.place, starts) for f in (np.minimum, np.maximum)]
     band = task.band + spectrum.error * (reach**2).max(axis=0).sum()
     band += ROUNDING * (fleet.count @ np.abs(tangent.power))
-    spare = 0.0 if task.cap is None else task.cap + ROUNDING * abs(task.cap) - bracket.offsets[1]
+    spare = 0.0 if task.cap is None else task.cap + ROUNDING * abs(task.cap) - incumbent.offsets[1]
 
     def base_of(vertices: Vertices, count: np.ndarray) -> tuple[np.ndarray, float]:
         """The vertices' reduced costs, and what they leave of the goal."""
         terms = vertices.value, emission_price * vertices.emission, -price * vertices.delivery
         priced = terms[0] + terms[1] + terms[2] - ROUNDING * np.abs(terms).sum(axis=0)
         floor = np.minimum.reduceat(priced, starts_of(vertices.owner))
-        rest = bracket.offsets[0], price * tangent.missing, -emission_price * spare
+        rest = incumbent.offsets[0], price * tangent.missing, -emission_price * spare
         rounding = ROUNDING * (count @ np.abs(floor) + np.abs(rest).sum()) + abs(price) * band
         return priced - floor[vertices.owner], float(count @ floor + sum(rest) - rounding)
 
-    ranges = _axis_ranges(bracket, reach, base_of(units, fleet.count)[1])
+    ranges = _axis_ranges(incumbent, reach, base_of(units, fleet.count)[1])
     vertices = _with_axes(units, axes, ranges, spectrum.values)
     count = np.concatenate((fleet.count, np.ones(len(axes))))
     reduced, base = base_of(vertices, count)
-    scale = max(10 * bracket.tolerance, (bracket.value - base) / _LARGEST_GAP)
+    scale = max(10 * incumbent.tolerance, (incumbent.value - base) / _LARGEST_GAP)
 
     builder = Builder()
     weights = builder.variables(reduced / scale, 0.0, count[vertices.owner])
@@ -121,14 +121,14 @@ def _unit_vertices(
     return Vertices(kind, group[cell], place, square, delivery, value, emission, actual)
 
 
-def _axis_ranges(bracket: Bracket, reach: np.ndarray, base: float) -> np.ndarray:
+def _axis_ranges(incumbent: Incumbent, reach: np.ndarray, base: float) -> np.ndarray:
     """How far a solution better than the best can lie along each axis."""
-    fleet = bracket.task.fleet
+    fleet = incumbent.task.fleet
     corners = reach[:, :, None] * fleet.split.rest.axes[fleet.first]
     low, high = corners.min(axis=0).sum(axis=0), corners.max(axis=0).sum(axis=0)
-    weights = bracket.prices.power * fleet.split.rest.values
+    weights = incumbent.prices.power * fleet.split.rest.values
     if (weights > 0).all():  # each square then adds to the reduced cost
-        limit = np.sqrt((max(bracket.value - base, 0.0) + bracket.tolerance) / weights)
+        limit = np.sqrt((max(incumbent.value - base, 0.0) + incumbent.tolerance) / weights)
         low, high = np.clip(-limit, low, high), np.clip(limit, low, high)
     return np.array([low - 1e-6, high + 1e-6]).T
 

@@ -6,8 +6,8 @@ A branch on their tally divides them all at once. It is a sum of integers, so it
 
 import numpy as np
 
-from msgo_jax.exact.lp.programme import Builder
 from msgo_jax.exact.units.target import Target
+from msgo_jax.lp.programme import Builder
 
 
 def add_tallies(

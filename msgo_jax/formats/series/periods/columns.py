@@ -10,7 +10,7 @@ from msgo_jax.formats.series.periods.table import PeriodTable
 from msgo_jax.formats.series.wind.words import METRES_A_SECOND, bare_unit
 from msgo_jax.formats.tabular.headers import parse_header
 from msgo_jax.formats.tabular.unit_names import bare_name, unit_named
-from msgo_jax.model.system import KINDS
+from msgo_jax.plant.kinds import KINDS
 
 DEMAND, AVAILABLE = "demand", "available"
 

@@ -74,7 +74,7 @@ class Doubts:
         plain = all(char.isalnum() or char in "_=,/" for char in value)
         return f"--columns={value if plain else shlex.quote(value)}"
 
-    def settle(self) -> None:
+    def resolve(self) -> None:
         """Stop if anything is in doubt."""
         if not self.found:
             return

@@ -9,7 +9,7 @@ from msgo_jax.formats.raw.sheet import Sheet
 from msgo_jax.formats.system.table.columns import COST
 from msgo_jax.formats.system.table.rows import Entry
 from msgo_jax.formats.tabular.layout import check_units
-from msgo_jax.model.system import Fuel
+from msgo_jax.model.units import Fuel
 
 
 def repeat_units(grid: Sheet, entries: list[Entry]) -> list[Entry]:

@@ -134,7 +134,7 @@ def _check_rate(price: Column, rate: Column, doubts: Doubts) -> None:
     elif not rate.header.amount and np.max(rate.numbers, initial=0) > _LARGEST_HEAT_RATE:
         units = ("kj", "btu") if header.per == "gj" else ("btu", "kj")
         keys = [f"heat_rate_{unit}_per_kwh" for unit in units]
-        doubts.likely(rate, "it has no unit, and is too large for one a MWh", *keys)
+        doubts.likely(rate, "it has no unit, and is too large for one per MWh", *keys)
 
 
 def _convert(column: Column, price: Column, doubts: Doubts) -> None:

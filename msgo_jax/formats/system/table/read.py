@@ -22,8 +22,8 @@ from msgo_jax.formats.system.table.entries import (
     repeat_units,
     warn_of_doubts,
 )
+from msgo_jax.formats.system.table.resolve import resolve_columns
 from msgo_jax.formats.system.table.rows import Entry, UnitReader, unit_keys
-from msgo_jax.formats.system.table.settle import settle
 from msgo_jax.formats.system.table.summary import describe
 from msgo_jax.formats.tabular.headers import IGNORE, parse_header
 from msgo_jax.formats.tabular.layout import (
@@ -34,7 +34,7 @@ from msgo_jax.formats.tabular.layout import (
     has_header,
     headerless_layout,
 )
-from msgo_jax.model.system import MAX_UNITS
+from msgo_jax.model.fields import MAX_UNITS
 
 _USUAL_KEYS = ("ignore", "name", "p_min", "p_max", *COST)
 _LINE_WITH_DIGIT = re.compile(r"(\d).*")
@@ -69,7 +69,7 @@ def table_document(source: Source, columns: Any, base_mva: float | None = None) 
 def sheet_document(sheet: Sheet, columns: Any, base_mva: float | None = None) -> Table:
     """As `table_document`, for cells in memory. The system is named after their origin."""
     choices = parse_choices(columns)
-    layout, settled, style, scales, currency = settle(
+    layout, settled, style, scales, currency = resolve_columns(
         *_layout(sheet, choices), isinstance(choices, list), base_mva
     )
     grid = layout.grid

@@ -18,7 +18,7 @@ from msgo_jax.formats.system.table.formulas import parse_formula
 from msgo_jax.formats.system.table.scales import SHARES
 from msgo_jax.formats.system.table.zones import parse_zones
 from msgo_jax.formats.tabular.headers import IGNORE, TERMS
-from msgo_jax.model.system import KINDS
+from msgo_jax.plant.kinds import KINDS
 
 FORMULAS = ("cost_formula", "emission_formula")
 WORDED = ("name", "kind", "fuel", "in_service", "prohibited_zones", "demand", IGNORE, *FORMULAS)
@@ -130,7 +130,7 @@ class UnitReader:
         return _Share(value) if column.share else value
 
     def _fold_costs(self, row: Row, unit: dict[str, Any], name: str) -> None:
-        """Multiply amounts of fuel by its price, and add all that is paid a MWh to cost_linear."""
+        """Multiply amounts of fuel by its price, and add all costs per MWh to cost_linear."""
         price = unit.pop("fuel_price", None)
         for column in (column for column in self.columns if column.priced):
             for key in unit_keys(column):

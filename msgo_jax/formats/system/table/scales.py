@@ -34,7 +34,7 @@ _SPEEDS = ("", "-", "m/s", "m/sec", "ms-1")
 _CENTS = ("¢", "c", "ct", "cent", "cents")
 _SAME_MONEY = {"usd": "$", "us$": "$", "dollar": "$", "dollars": "$", "eur": "€", "euro": "€"}
 _SAME_MONEY |= {"gbp": "£", "inr": "rs", "₹": "rs", "rmb": "¥", "yuan": "¥"}
-_PLAUSIBLE_PRICES = (1, 1000)  # money a MWh
+_PLAUSIBLE_PRICES = (1, 1000)  # money per MWh
 # What rules a coefficient's unit out: "10^-3", "1e-4", "%", "deg", "$/min", "$/kw-yr"
 _FOREIGN = re.compile(r"10|\de-?\d|%|deg|°|min|/s(?:ec)?\b|day|week|month|y(?:ea)?r")
 # What only a unit that is understood may hold: "kw", "p.u.", "btu"
@@ -128,7 +128,7 @@ class Scales:
             if not unit and key in SHARES:
                 self._check_small(column, key)
         else:
-            needed = "MW a period" if ramps else "MW"
+            needed = "MW per period" if ramps else "MW"
             cause = f"{key} must be in {needed}. Convert it and its header"
             self.doubts.fault([column], f"{cause}, or if it is, give it the key {key}_mw")
         if period and per:

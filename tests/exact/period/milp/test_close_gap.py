@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from msgo_jax.exact import certify, refine
-from msgo_jax.exact.period.bracket import Bracket
+from msgo_jax.exact.period.incumbent import Incumbent
 from msgo_jax.exact.period.milp import close_gap
 from msgo_jax.exact.period.subproblem import make_subproblem
 from msgo_jax.exact.units.fleet import Fleet
@@ -20,10 +20,10 @@ def test_brute_force_finds_nothing_below_the_bound(seed, monkeypatch):
     problem = alike_problem(seed, 2 + seed // 10)
     start = any_dispatch(problem)
     cap = total_emission(problem, start) if seed % 3 == 0 else None
-    bracket = Bracket(make_subproblem(Fleet(problem), COST, start, cap), start)
-    close_gap.close_gap(bracket, np.inf)
-    assert bracket.closed
-    assert bracket.bound <= brute_force(problem, COST, cap)
+    incumbent = Incumbent(make_subproblem(Fleet(problem), COST, start, cap), start)
+    close_gap.close_gap(incumbent, np.inf)
+    assert incumbent.closed
+    assert incumbent.bound <= brute_force(problem, COST, cap)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -357,7 +357,7 @@ REFUSED = [
     (CLEAN.replace(",a,b,c", ",a (constant),b,c"), "headers and their magnitudes"),
     (extended("ramp_upp", 1, 2, 3), "rampupp=ramp_up"),
     (extended("Forbidden band", "1-2", "", ""), "may matter"),
-    (extended("Ramp up (MW/day)", 1, 2, 3), "MW a period"),
+    (extended("Ramp up (MW/day)", 1, 2, 3), "MW per period"),
     (extended("Max", 1, 2, 3), "also reads as p_max"),
     (extended("", 1, 2, 3), "column 7: it has numbers but no header"),
     (extended("POZ", "110", "", ""), "row 2, column 7.*not a list of zones"),

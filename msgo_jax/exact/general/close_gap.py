@@ -5,16 +5,16 @@ import time
 
 import numpy as np
 
-from msgo_jax.exact.horizon.day import Day
-from msgo_jax.exact.horizon.delivery import enclosure
-from msgo_jax.exact.horizon.relaxation import Relaxation, relaxation
-from msgo_jax.exact.horizon.standing import Standing
-from msgo_jax.exact.lp.highs import Answer, minimise
+from msgo_jax.exact.general.day import Day
+from msgo_jax.exact.general.delivery import enclosure
+from msgo_jax.exact.general.incumbent import Incumbent
+from msgo_jax.exact.general.relaxation import Relaxation, relaxation
 from msgo_jax.exact.period.milp.close_gap import MILP_OPTIONS
 from msgo_jax.exact.period.milp.relaxation import ALLOWANCE
 from msgo_jax.exact.units.derivatives import Curves
 from msgo_jax.exact.units.enclosures import Cells, divide, first_cells, groups, split
 from msgo_jax.exact.units.pieces import starts_of
+from msgo_jax.lp.highs import Answer, minimise
 from msgo_jax.model.objectives import imbalance
 
 _MARGIN = 1e-6  # MW by which a range is widened, which covers the rounding of its ends
@@ -42,48 +42,48 @@ def cells_within(day: Day, output: np.ndarray, low: np.ndarray, high: np.ndarray
 
 
 def close_gap(
-    standing: Standing, ranges: Ranges | None, deadline: float, nodes: int | None = None
+    incumbent: Incumbent, ranges: Ranges | None, deadline: float, nodes: int | None = None
 ) -> float:
-    """A bound on the solutions inside `ranges`, or on all. Better schedules go to `standing`.
+    """A bound on the solutions inside `ranges`, or on all. Better schedules go to `incumbent`.
 
     With `nodes`, the work is bounded by counts: that many in each of a few solves.
     """
-    day, stalls, bound = standing.day, 0, -np.inf
-    focus, known = standing.best
+    day, stalls, bound = incumbent.day, 0, -np.inf
+    focus, known = incumbent.best
     if ranges is None:
         cells = first_cells(day.outputs)
     else:  # with the best schedule, by which the solver is checked
         own = np.arange(focus.size), focus.ravel(), focus.ravel()
         cells = cells_within(day, *map(np.concatenate, zip(ranges, own, strict=True)))
-    accuracy = 0.3 * standing.tolerance / standing.schedule.size
-    cells = _roughly_divided(standing, cells)
+    accuracy = 0.3 * incumbent.tolerance / incumbent.schedule.size
+    cells = _roughly_divided(incumbent, cells)
     balances = [enclosure(day, focus)]
     cells = _graded(day, cells, np.arange(focus.size), focus.ravel(), accuracy)
     for _ in itertools.count() if nodes is None else range(_COUNTED_SOLVES):
-        if bound >= standing.cutoff or standing.done() or time.monotonic() >= deadline:
+        if bound >= incumbent.cutoff or incumbent.done() or time.monotonic() >= deadline:
             break
         if len(cells.kind) > _MAX_CELLS or stalls > _MAX_STALLS:
             break
-        scale = max(10 * standing.tolerance, 1e-7 * np.ptp(cells.under[0], axis=0).sum())
+        scale = max(10 * incumbent.tolerance, 1e-7 * np.ptp(cells.under[0], axis=0).sum())
         model = relaxation(day, cells, balances, scale, _cut_groups(cells))
-        answer = _solve(standing, model, known, deadline, nodes)
+        answer = _solve(incumbent, model, known, deadline, nodes)
         bound = max(
             bound, model.base + scale * (answer.bound - ALLOWANCE - 1e-8 * abs(answer.bound))
         )
-        before = len(cells.kind), cells.cut.sum(), standing.value
+        before = len(cells.kind), cells.cut.sum(), incumbent.value
         source = cells
         for number, solution in enumerate(answer.solutions[:_SOLUTIONS]):
-            if standing.done() or bound >= standing.cutoff:
+            if incumbent.done() or bound >= incumbent.cutoff:
                 break
             power, wrong = _read(day, source, model, solution, accuracy)
-            standing.offer(power, 1.0)
+            incumbent.offer(power, 1.0)
             missed = np.abs(imbalance(day.problem, power)) > max(1e-6, 10 * day.band)
             if missed.any() and not number:
                 balances = [balances[0], *balances[1:][2 - _MAX_BALANCES :], enclosure(day, power)]
                 wrong = wrong | missed[:, None]
             cells = _graded(day, cells, np.flatnonzero(wrong), power[wrong], accuracy, cut=True)
-        if standing.value < before[2] - standing.tolerance:
-            focus = standing.schedule
+        if incumbent.value < before[2] - incumbent.tolerance:
+            focus = incumbent.schedule
             balances[0] = enclosure(day, focus)
             cells = _graded(day, cells, np.arange(focus.size), focus.ravel(), accuracy)
         elif (len(cells.kind), cells.cut.sum()) == before[:2]:
@@ -92,13 +92,13 @@ def close_gap(
 
 
 def _solve(
-    standing: Standing, model: Relaxation, known: float, deadline: float, nodes: int | None
+    incumbent: Incumbent, model: Relaxation, known: float, deadline: float, nodes: int | None
 ) -> Answer:
     """A schedule of the value `known` lies in the model, so a bound above it is a failure."""
     most, nothing = (known - model.base) / model.scale, Answer(-np.inf, [], False)
 
     def watch(_: float) -> None:
-        if standing.done():
+        if incumbent.done():
             raise _Enough
 
     for presolve in ("on", "off"):
@@ -108,7 +108,7 @@ def _solve(
         if nodes is not None:
             options["mip_max_nodes"] = nodes
         try:
-            answer = minimise(model.programme, options, min(deadline, standing.deadline), watch)
+            answer = minimise(model.programme, options, min(deadline, incumbent.deadline), watch)
         except _Enough:
             break
         if answer.bound <= most + 0.1 and answer.bound > -np.inf:
@@ -120,9 +120,12 @@ class _Enough(Exception):
     """Stops the solver when another thread has closed the gap, or Ctrl-C has come."""
 
 
-def _roughly_divided(standing: Standing, cells: Cells) -> Cells:
+def _roughly_divided(incumbent: Incumbent, cells: Cells) -> Cells:
     """Divided at valve points, and until each error is a small part of the gap."""
-    target, gap = standing.day.outputs, min(standing.value - standing.bound, abs(standing.value))
+    target, gap = (
+        incumbent.day.outputs,
+        min(incumbent.value - incumbent.bound, abs(incumbent.value)),
+    )
     for _ in range(6):
         count = target.valves(cells.kind, cells.fuel).inside(*cells.power[::2])[1]
         chosen = (cells.error(0.0) > 0.05 * gap) | ((count > 0) & (count <= 8))

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from msgo_jax.exact.lp.highs import minimise
-from msgo_jax.exact.lp.programme import Builder
+from msgo_jax.lp.highs import minimise
+from msgo_jax.lp.programme import Builder
 
 
 @pytest.fixture

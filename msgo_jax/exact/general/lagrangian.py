@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from msgo_jax.exact.horizon.constraints import Prices, no_prices
-from msgo_jax.exact.horizon.day import Day
-from msgo_jax.exact.horizon.delivery import Delivery
-from msgo_jax.exact.horizon.standing import Standing
+from msgo_jax.exact.general.constraints import Prices, no_prices
+from msgo_jax.exact.general.day import Day
+from msgo_jax.exact.general.delivery import Delivery
+from msgo_jax.exact.general.incumbent import Incumbent
 from msgo_jax.exact.units.enclosures import Cells, divide, first_cells
 from msgo_jax.exact.units.pieces import ROUNDING, least_of_each, starts_of
 
@@ -57,17 +57,21 @@ def bound_at(
 
 
 def sharpen(
-    standing: Standing, cells: Cells, delivery: Delivery, prices: Prices
+    incumbent: Incumbent, cells: Cells, delivery: Delivery, prices: Prices
 ) -> tuple[Cells, float]:
     """Take the bound at `prices`, dividing the cells while their error is much of the gap."""
-    day = standing.day
+    day = incumbent.day
     for _ in range(_MAX_ROUNDS):
         bound, errors = bound_at(day, cells, delivery, prices)
-        standing.raise_bound(bound)
-        allowed = max(0.02 * (standing.value - bound), 0.2 * standing.tolerance)
+        incumbent.raise_bound(bound)
+        allowed = max(0.02 * (incumbent.value - bound), 0.2 * incumbent.tolerance)
         worst = np.maximum.reduceat(errors, starts_of(cells.kind)).clip(0)
         chosen = (errors > allowed / len(worst)) & (cells.width > 1e-8)
-        if standing.done() or worst.sum() <= allowed or len(errors) + 8 * chosen.sum() > _MAX_CELLS:
+        if (
+            incumbent.done()
+            or worst.sum() <= allowed
+            or len(errors) + 8 * chosen.sum() > _MAX_CELLS
+        ):
             break
         cells = divide(day.outputs, cells, chosen, 4)
     return cells, bound

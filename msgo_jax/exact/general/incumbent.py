@@ -5,13 +5,13 @@ import time
 
 import numpy as np
 
-from msgo_jax.exact.horizon.day import Day
-from msgo_jax.exact.horizon.polish import polish
-from msgo_jax.exact.horizon.splice import Pool
+from msgo_jax.exact.general.day import Day
+from msgo_jax.exact.general.polish import polish
+from msgo_jax.exact.general.splice import Pool
 from msgo_jax.exact.period.subproblem import OPTIMAL_GAP
 
 
-class Standing:
+class Incumbent:
     """The optimum of `day` lies between `bound` and `value`.
 
     Work ends at `deadline` on the monotonic clock, or at a gap of `precision` times the value.

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from msgo_jax.exact.lp.programme import Programme
+from msgo_jax.lp.programme import Programme
 
 _POLL = 0.05  # seconds
 _GRACE = 0.2  # seconds for which a solver that was told to stop is waited for

@@ -5,7 +5,7 @@ Gains in different parts of the day are mostly independent, and this adds them u
 
 import numpy as np
 
-from msgo_jax.exact.horizon.day import Day
+from msgo_jax.exact.general.day import Day
 from msgo_jax.model.objectives import unit_figures
 
 _MAX_WORK = 3_000_000  # schedules² x outputs

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msgo_jax.exact.horizon.day import Day
-from msgo_jax.exact.lp.programme import Builder
+from msgo_jax.exact.general.day import Day
+from msgo_jax.lp.programme import Builder
 
 
 class Prices(NamedTuple):

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from msgo_jax.model.horizon.programmes import is_impossible
-from msgo_jax.model.horizon.span import Span
+from msgo_jax.exact.general.start.programmes import is_impossible
+from msgo_jax.exact.general.start.span import Span
 from msgo_jax.model.losses import Losses, delivered
 
 

@@ -7,17 +7,30 @@ from typing import NoReturn
 import numpy as np
 
 from msgo_jax.errors import InputError, InputWarning, figure
-from msgo_jax.model.horizon.first_schedule import DeadEnd, first_schedule
-from msgo_jax.model.horizon.span import Span
+from msgo_jax.exact.general.start.first_schedule import DeadEnd, first_schedule
+from msgo_jax.exact.general.start.span import Span
 from msgo_jax.model.losses import transmission_loss
 from msgo_jax.model.problem import Horizon, Problem
 from msgo_jax.model.reach import SLACK, Demand, NoDispatchFound, Segments, bracket_demand
-from msgo_jax.model.system import System
+from msgo_jax.plant.arrays import unchecked_problem
+from msgo_jax.plant.system import System
 
 _HISTORY = 48  # periods before a dead end from which a message works out what the ramps allow
 
 
-def with_schedule(system: System, problem: Problem, horizon: Horizon) -> Problem:
+def make_problem(system: System) -> Problem:
+    """The arrays of `system`, in NumPy float64. Raises `InputError` if its demand cannot be met."""
+    problem = unchecked_problem(system)
+    if problem.horizon is not None:
+        return _with_schedule(system, problem, problem.horizon)
+    segments = problem.segments or Segments(problem.lower[None], problem.upper[None])
+    least, most = bracket_demand(
+        Demand(system.name, float(problem.demand), system.features), segments, problem.losses
+    )
+    return problem._replace(least=least, most=most)
+
+
+def _with_schedule(system: System, problem: Problem, horizon: Horizon) -> Problem:
     """`problem` with a feasible schedule as `least` and `most`, and its horizon's corridor."""
     whole = Span(*problem[:3], horizon.ramp_down, horizon.ramp_up, problem.losses, problem.segments)
     span = whole.reachable()
@@ -66,7 +79,7 @@ def _refuse_demand(system: System, problem: Problem, span: Span, end: DeadEnd) -
 
 def _cause(span: Span, period: int) -> str:
     """Why the last period of `span` is impossible, though it is within the units' capacity."""
-    from msgo_jax.model.horizon.programmes import least_easing
+    from msgo_jax.exact.general.start.programmes import least_easing
 
     if period == 0:
         return "no allowed outputs deliver it"

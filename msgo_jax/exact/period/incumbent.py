@@ -27,7 +27,7 @@ _MAX_ROUNDS = 30
 _ROUNDS_WHEN_LATE = 8
 
 
-class Bracket:
+class Incumbent:
     """The optimum lies between `bound` and `value`, and its outputs lie in `cells`.
 
     Both hold after every statement, so that an interrupt leaves a usable result.

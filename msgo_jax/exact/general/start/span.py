@@ -18,7 +18,7 @@ class Span(NamedTuple):
     demand: np.ndarray  # MW, (periods,)
     lower: np.ndarray  # MW, (periods, units)
     upper: np.ndarray
-    down: np.ndarray  # MW a period, (units,)
+    down: np.ndarray  # MW per period, (units,)
     up: np.ndarray
     losses: Losses | None
     segments: Segments | None

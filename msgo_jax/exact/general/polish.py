@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msgo_jax.exact.horizon.constraints import Prices, add_ramps, no_prices, ramp_prices
-from msgo_jax.exact.horizon.day import Day
-from msgo_jax.exact.lp.duals import Simplex
-from msgo_jax.exact.lp.programme import Builder
+from msgo_jax.exact.general.constraints import Prices, add_ramps, no_prices, ramp_prices
+from msgo_jax.exact.general.day import Day
 from msgo_jax.exact.period.local.free_ranges import DIRECTIONS, Moves, possible_moves
 from msgo_jax.exact.units.pieces import EPSILON, nearest_allowed
+from msgo_jax.lp.duals import Simplex
+from msgo_jax.lp.programme import Builder
 from msgo_jax.model.losses import incremental_loss
 from msgo_jax.model.objectives import imbalance, total_emission
 

@@ -8,13 +8,15 @@ import pytest
 from scipy.optimize import linprog
 
 from msgo_jax.errors import InputError, InputWarning
+from msgo_jax.exact.general.start import programmes
+from msgo_jax.exact.general.start.diagnosis import make_problem
+from msgo_jax.exact.general.start.span import Span
 from msgo_jax.model.feasibility import is_feasible
-from msgo_jax.model.horizon import programmes
-from msgo_jax.model.horizon.span import Span
-from msgo_jax.model.problem import make_problem, unchecked_problem
+from msgo_jax.model.fields import MAX_PERIODS
 from msgo_jax.model.reach import NoDispatchFound
-from msgo_jax.model.system import MAX_PERIODS
-from msgo_jax.model.validation import validate_system, with_demand
+from msgo_jax.plant.arrays import unchecked_problem
+from msgo_jax.plant.system import validate_system
+from msgo_jax.plant.validation import with_demand
 from tests.systems import DAY_FEATURES, allowed_day, bundled, plain, random_day
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -48,7 +48,7 @@ class Settled(NamedTuple):
     currency: str
 
 
-def settle(
+def resolve_columns(
     layout: Layout, choices: dict[str, str], in_order: bool, base_mva: float | None
 ) -> Settled:
     """The meaning of every column, and the notation of the numbers in them."""
@@ -82,7 +82,7 @@ def settle(
         scales.apply()
     _check_repeats(columns, doubts)
     money = currency(columns, doubts)
-    doubts.settle()
+    doubts.resolve()
     return Settled(layout, columns, style, scales, money)
 
 

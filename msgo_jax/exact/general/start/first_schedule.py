@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msgo_jax.model.horizon.span import MET, Span
+from msgo_jax.exact.general.start.span import MET, Span
 from msgo_jax.model.losses import delivered
 from msgo_jax.model.reach import Box
 
@@ -68,7 +68,7 @@ def _on_line(span: Span, period: int, ends: Box) -> np.ndarray:
 
 def _replan(span: Span, schedule: np.ndarray, period: int) -> int | DeadEnd:
     """Get past the dead end at `period`, and return how many periods are then met."""
-    from msgo_jax.model.horizon.programmes import find_schedule, is_impossible
+    from msgo_jax.exact.general.start.programmes import find_schedule, is_impossible
 
     stop, back = min(period + _AHEAD, len(schedule)), _BACK
     for later in range(period, stop):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from msgo_jax.exact.horizon.day import Day
+from msgo_jax.exact.general.day import Day
 from msgo_jax.model.losses import Losses, delivered
 from msgo_jax.model.objectives import total_emission
 from msgo_jax.model.problem import Horizon, Problem

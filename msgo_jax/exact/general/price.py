@@ -4,14 +4,14 @@ import time
 
 import numpy as np
 
-from msgo_jax.exact.horizon.constraints import add_ramps
-from msgo_jax.exact.horizon.day import Day
-from msgo_jax.exact.horizon.parts import some_periods
-from msgo_jax.exact.horizon.polish import local_moves, local_prices
-from msgo_jax.exact.lp.duals import Simplex
-from msgo_jax.exact.lp.programme import Builder
+from msgo_jax.exact.general.constraints import add_ramps
+from msgo_jax.exact.general.day import Day
+from msgo_jax.exact.general.parts import some_periods
+from msgo_jax.exact.general.polish import local_moves, local_prices
 from msgo_jax.exact.period.local.free_ranges import DIRECTIONS
 from msgo_jax.exact.period.price import BINDING, BLUR
+from msgo_jax.lp.duals import Simplex
+from msgo_jax.lp.programme import Builder
 from msgo_jax.model.objectives import total_emission
 
 _WHOLE = 6000  # outputs; a longer day is priced in overlapping windows

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msgo_jax.exact.horizon.day import Day
+from msgo_jax.exact.general.day import Day
 from msgo_jax.exact.units.enclosures import Cells
 from msgo_jax.exact.units.pieces import EPSILON, ROUNDING
 from msgo_jax.model.losses import incremental_loss

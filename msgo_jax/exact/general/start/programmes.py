@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from msgo_jax.model.horizon.span import MET, Span
+from msgo_jax.exact.general.start.span import MET, Span
 from msgo_jax.model.losses import delivered, incremental_loss
 from msgo_jax.model.reach import SLACK, delivery_rises
 

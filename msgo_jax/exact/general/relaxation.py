@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msgo_jax.exact.horizon.constraints import Prices, add_ramps, ramp_prices
-from msgo_jax.exact.horizon.day import Day
-from msgo_jax.exact.horizon.delivery import Delivery
-from msgo_jax.exact.lp.programme import Builder, Programme
+from msgo_jax.exact.general.constraints import Prices, add_ramps, ramp_prices
+from msgo_jax.exact.general.day import Day
+from msgo_jax.exact.general.delivery import Delivery
 from msgo_jax.exact.units.enclosures import Cells
 from msgo_jax.exact.units.pieces import ROUNDING, starts_of
+from msgo_jax.lp.programme import Builder, Programme
 
 
 class Relaxation(NamedTuple):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from msgo_jax.exact.lp.highs import as_model, set_options
-from msgo_jax.exact.lp.programme import Programme
+from msgo_jax.lp.highs import as_model, set_options
+from msgo_jax.lp.programme import Programme
 
 
 class Vertex(NamedTuple):

@@ -1,18 +1,17 @@
 """A power system as its user states it. The fields are the keys of a system file."""
 
 import math
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+import numpy as np
+from pydantic import Field, ValidationError, model_validator
 
-from msgo_jax.errors import figure
-from msgo_jax.model.farm_units import Farm, SolarFarm, WindFarm
+from msgo_jax.errors import InputError, check_format, figure, suggestion
+from msgo_jax.model.farm_units import Farm
 from msgo_jax.model.fields import (
     MAX_OUTPUTS,
-    MAX_PERIODS,
-    MAX_RANGES,
     MAX_UNITS,
-    Number,
     Power,
     Real,
     Record,
@@ -20,52 +19,11 @@ from msgo_jax.model.fields import (
     Text,
 )
 from msgo_jax.model.uncertain.farms import PRICES
-from msgo_jax.model.units import COST_KEYS, Fuel, ThermalUnit
-
-__all__ = [
-    "COST_KEYS",
-    "FARM_KINDS",
-    "FORMAT",
-    "KINDS",
-    "MAX_PERIODS",
-    "MAX_RANGES",
-    "MAX_UNITS",
-    "Farm",
-    "Fuel",
-    "LossCoefficients",
-    "SolarFarm",
-    "System",
-    "ThermalUnit",
-    "WindFarm",
-]
+from msgo_jax.model.units import ThermalUnit
+from msgo_jax.plant.kinds import FARM_KINDS, LossCoefficients, Unit, named_unit
+from msgo_jax.plant.messages import explain
 
 FORMAT = 2  # the newest; a system is written in the oldest format that holds it
-KINDS: dict[str, type[ThermalUnit | Farm]] = {
-    "thermal": ThermalUnit,
-    "wind": WindFarm,
-    "solar": SolarFarm,
-}
-FARM_KINDS = tuple(kind for kind, model in KINDS.items() if issubclass(model, Farm))
-
-
-def _kind(unit: Any) -> Any:
-    return unit.get("kind", "thermal") if isinstance(unit, dict) else getattr(unit, "kind", None)
-
-
-Unit = Annotated[
-    Annotated[ThermalUnit, Tag("thermal")]
-    | Annotated[WindFarm, Tag("wind")]
-    | Annotated[SolarFarm, Tag("solar")],
-    Discriminator(_kind),
-]
-
-
-class LossCoefficients(Record):
-    """Kron's coefficients (eq. 15), indexed in the order of the units."""
-
-    B: tuple[tuple[Number, ...], ...] | None = None  # 1/MW
-    B0: tuple[Number, ...] | None = None
-    B00: Number = 0.0  # MW
 
 
 class System(Record):
@@ -138,9 +96,22 @@ class System(Record):
 
         >>> system.with_unit("G3", cost_linear=8.1, p_max=180)
         """
-        from msgo_jax.model.validation import with_unit
-
-        return with_unit(self, name, keys)
+        document, names = self.to_dict(), [unit.name for unit in self.units]
+        if names.count(name) != 1:
+            if name in names:
+                raise InputError(f"{self.name}: {names.count(name)} units are called {name!r}.")
+            raise InputError(
+                f"{self.name} has no unit {name!r}.{suggestion(str(name), names[:200])}"
+            )
+        index = names.index(name)
+        changed = document["units"][index] | {
+            key: plain_numbers(value) for key, value in keys.items()
+        }
+        known = type(self.units[index]).model_fields
+        document["units"][index] = {
+            k: v for k, v in changed.items() if v is not None or k not in known
+        }
+        return validate_system(document, self.name)
 
     def __repr__(self) -> str:
         load = self.demand
@@ -181,6 +152,31 @@ class System(Record):
         if math.fsum(max(abs(unit.p_min), abs(unit.p_max)) for unit in self.units) > 1e9:
             raise ValueError("the units add up to over 1e9 MW. Are the powers in W or kW?")
         return self
+
+
+def validate_system(document: Any, origin: str, places: Sequence[str] | None = None) -> System:
+    """`document` as a system, or one message that says what is wrong. See `parse_system`."""
+    if not isinstance(document, Mapping):
+        raise InputError(f"{origin}: a system must be an object with 'demand' and 'units'.")
+    check_format(document, origin, FORMAT)
+    document = dict(document)
+    if isinstance(document.get("units"), list | tuple):
+        document["units"] = [
+            named_unit(unit, i) for i, unit in enumerate(document["units"], start=1)
+        ]
+    try:
+        return System.model_validate(document)
+    except ValidationError as failure:
+        # A misspelt key also leaves the right one missing: report the cause, not its effect.
+        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        raise InputError(explain(error, System, document, origin, places)) from None
+
+
+def plain_numbers(value: Any) -> Any:
+    """The numbers and arrays of NumPy, JAX, pandas and polars as Python's."""
+    if isinstance(value, list | tuple | range):
+        return [plain_numbers(item) for item in value]
+    return np.asarray(value).tolist() if hasattr(value, "__array__") else value
 
 
 def _in_order(unit: dict[str, Any]) -> dict[str, Any]:

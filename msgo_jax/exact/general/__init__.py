@@ -1,0 +1,1 @@
+"""One model for any mix of components: a first schedule, refinement, the bound and prices."""

@@ -1,0 +1,1 @@
+"""A first feasible schedule, or the rule and the period that make a system impossible."""

@@ -1,0 +1,57 @@
+"""Turns a parsed system file into a `System`, or into one message that says what is wrong."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from msgo_jax.errors import warn
+from msgo_jax.model.units import ThermalUnit
+from msgo_jax.plant.system import System, plain_numbers, validate_system
+
+
+def parse_system(document: Any, origin: str, places: Sequence[str] | None = None) -> System:
+    """Validate `document`, read from `origin`, and warn of what is doubtful in it.
+
+    `places` says where each unit stands in the file, such as "row 7"; the default is "unit 7".
+    """
+    system = validate_system(document, origin, places)
+    _warn_of_asymmetry(system, origin)
+    _warn_of_idle_ramps(system, origin)
+    return system
+
+
+def with_demand(system: System, demand: float | Sequence[float] | None) -> System:
+    """`system` at another demand, or one for each period; `None` keeps its own."""
+    if demand is None:
+        return system
+    return validate_system({**dict(system), "demand": plain_numbers(demand)}, system.name)
+
+
+def _warn_of_asymmetry(system: System, origin: str) -> None:
+    if system.losses is None or system.losses.B is None:
+        return
+    matrix = np.array(system.losses.B)
+    difference = np.triu(np.abs(matrix - matrix.T))
+    pairs = np.count_nonzero(difference > 1e-9 * np.abs(matrix).max())
+    if pairs:
+        i, j = np.unravel_index(difference.argmax(), matrix.shape)
+        others = f" ({pairs - 1} more pairs differ)" if pairs > 1 else ""
+        warn(
+            f"{origin}: B is not symmetric: B[{i + 1}][{j + 1}] is {matrix[i, j]:g} but "
+            f"B[{j + 1}][{i + 1}] is {matrix[j, i]:g}, for {system.units[i].name} and "
+            f"{system.units[j].name}{others}. The loss uses their mean. Is one mistyped?"
+        )
+
+
+def _warn_of_idle_ramps(system: System, origin: str) -> None:
+    idle = [
+        unit.name
+        for unit in system.units
+        if isinstance(unit, ThermalUnit)
+        and unit.p_previous is None
+        and (unit.ramp_up, unit.ramp_down) != (None, None)
+    ]
+    if idle and (system.periods or 1) == 1:
+        others = f" and {len(idle) - 1} more units" if len(idle) > 1 else ""
+        warn(f"{origin}: the ramp limits of {idle[0]}{others} have no effect without p_previous.")
