@@ -11,6 +11,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from msgo_jax.errors import InputError, InputWarning
+from msgo_jax.schema import views as _views
 from msgo_jax.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -67,3 +68,18 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+def _render(result: Any, form: str) -> str:
+    from msgo_jax.report.summaries import render
+
+    return render(result, form)
+
+
+def _to_frame(result: Any, name: str | None) -> Any:
+    from msgo_jax.report.frames import to_frame
+
+    return to_frame(result, name)
+
+
+_views.render, _views.to_frame = _render, _to_frame

@@ -1,5 +1,6 @@
 """What importing and installing the package does, and does not do."""
 
+import pickle
 import subprocess
 import sys
 import zipfile
@@ -9,6 +10,7 @@ import pytest
 from hatchling.builders.wheel import WheelBuilder
 
 import msgo_jax as mj
+from tests.report.examples import stored
 
 ROOT = Path(__file__).parents[1]
 
@@ -38,6 +40,16 @@ def test_help_and_systems_answer_without_jax(arguments):
         f"assert run({arguments.split()}) == 0\n"
         "assert not {'jax', 'matplotlib', 'scipy'} & set(sys.modules)"
     )
+
+
+def test_a_result_shows_itself_in_a_process_that_only_unpickles_it(tmp_path):
+    result, path = stored("solve"), tmp_path / "result.pickle"
+    path.write_bytes(pickle.dumps(result))
+    shown = python(
+        f"import pickle\nresult = pickle.load(open({str(path)!r}, 'rb'))\n"
+        "print(ascii([str(result), result._repr_html_(), result.to_frame().to_csv()]))"
+    )
+    assert shown.strip() == ascii([str(result), result._repr_html_(), result.to_frame().to_csv()])
 
 
 def test_every_public_name_exists():

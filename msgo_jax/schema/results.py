@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from msgo_jax.plant.system import System
 from msgo_jax.schema import settings as options
+from msgo_jax.schema import views
 from msgo_jax.schema.record import Dispatch, EachPeriod, Record, Vector, WholeSystem
 from msgo_jax.schema.statistics import Distance, Friedman, FrontSearch, PairTest, Search, Trial
 
@@ -89,22 +90,15 @@ class Result(Record):
                 raise ValueError(f"a dispatch does not fit the {len(system.units)} units.")
         return self
 
-    # The reports lie above this layer. These three methods are its only imports from there.
     def to_frame(self, name: str | None = None) -> "pandas.DataFrame":
         """The table that `--out` writes as `name`.csv; by default the dispatch. Needs pandas."""
-        from msgo_jax.report.frames import to_frame
-
-        return to_frame(self, name)
+        return views.to_frame(self, name)
 
     def __str__(self) -> str:
-        from msgo_jax.report.summaries import render
-
-        return render(self, "text")
+        return views.render(self, "text")
 
     def _repr_html_(self) -> str:
-        from msgo_jax.report.summaries import render
-
-        return render(self, "html")
+        return views.render(self, "html")
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} with {', '.join(type(self).model_fields)}>"
