@@ -16,10 +16,10 @@ from msgo_jax.formats.raw.text import path_name, refuse_options
 from msgo_jax.formats.series.brackets import without_brackets
 from msgo_jax.formats.series.flag_names import prefixed_flags
 from msgo_jax.formats.series.labelled import labelled_sheet
+from msgo_jax.formats.series.moments import with_joined_dates
 from msgo_jax.formats.series.outputs.one_period import table_outputs
 from msgo_jax.formats.series.outputs.schedule import table_schedule
 from msgo_jax.formats.series.outputs.words import check_megawatts, is_figure, is_output
-from msgo_jax.formats.series.periods.moments import with_joined_dates
 from msgo_jax.formats.tabular.unit_names import absent_unit, bare_name, unit_labels, unit_order
 from msgo_jax.plant.system import System
 from msgo_jax.schema.results import FORMAT as RESULT_FORMAT

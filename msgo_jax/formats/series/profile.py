@@ -15,6 +15,7 @@ from msgo_jax.formats.raw.text import path_name, refuse_options
 from msgo_jax.formats.series.brackets import without_brackets
 from msgo_jax.formats.series.flag_names import prefixed_flags
 from msgo_jax.formats.series.labelled import labelled_sheet
+from msgo_jax.formats.series.moments import with_joined_dates
 from msgo_jax.formats.series.periods.columns import (
     AVAILABLE,
     DEMAND,
@@ -24,7 +25,6 @@ from msgo_jax.formats.series.periods.columns import (
     profile_columns,
     rating,
 )
-from msgo_jax.formats.series.periods.moments import with_joined_dates
 from msgo_jax.formats.series.periods.table import (
     PeriodTable,
     check_widths,

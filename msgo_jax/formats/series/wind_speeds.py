@@ -14,7 +14,7 @@ from msgo_jax.formats.raw.numerals import check_decimal, is_number
 from msgo_jax.formats.raw.sheet import Sheet
 from msgo_jax.formats.raw.sources import Source
 from msgo_jax.formats.raw.text import path_name, refuse_options
-from msgo_jax.formats.series.periods.moments import with_joined_dates
+from msgo_jax.formats.series.moments import with_joined_dates
 from msgo_jax.formats.series.wind import words
 from msgo_jax.formats.series.wind.log import Log, document_log, is_gap, sheet_log
 from msgo_jax.formats.tabular.headers import parse_header

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from msgo_jax.errors import InputError, counted
 from msgo_jax.formats.raw.numerals import is_blank, is_number
 from msgo_jax.formats.raw.sheet import SPACES, Row, Sheet
-from msgo_jax.formats.series.periods.moments import parse_moment
+from msgo_jax.formats.series.moments import parse_moment
 from msgo_jax.formats.series.periods.timeline import are_times, time_role
 from msgo_jax.formats.tabular.headers import parse_header, with_measure
 from msgo_jax.formats.tabular.layout import MAX_TITLE_ROWS

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from msgo_jax.errors import InputError, note, warn
 from msgo_jax.formats.raw.numerals import is_number, readings
 from msgo_jax.formats.raw.sheet import Row, Sheet
-from msgo_jax.formats.series.periods.moments import Moment, day_number, parse_moment, period_number
+from msgo_jax.formats.series.moments import Moment, day_number, parse_moment, period_number
 from msgo_jax.formats.tabular.headers import parse_header
 
 _DAY = 86_400  # seconds

@@ -12,7 +12,7 @@ from msgo_jax.errors import InputError, counted, note, warn
 from msgo_jax.formats.raw.dataframe import cell_text, memory_sheet
 from msgo_jax.formats.raw.numerals import is_blank, is_number, readings
 from msgo_jax.formats.raw.sheet import SPACES, Row, Sheet
-from msgo_jax.formats.series.periods.moments import parse_moment
+from msgo_jax.formats.series.moments import parse_moment
 from msgo_jax.formats.series.wind.words import bare_unit, is_mean_speed, names_speed, stated_units
 from msgo_jax.formats.tabular.headers import with_measure
 from msgo_jax.formats.tabular.layout import MAX_COLUMNS, MAX_TITLE_ROWS, is_summary
