@@ -1,7 +1,9 @@
 """Economic and emission dispatch with Modified Social Group Optimization, in JAX.
 
 >>> import msgo_jax as mj
->>> result = mj.solve(mj.load_system("wind40"), objective="cost", runs=50, seed=0)
+>>> result = mj.solve("valve3", search=False)
+>>> round(result.best.cost, 2), result.certificate.status
+(8234.07, 'optimal')
 
 The names here are the host layer, and `msgo_jax.pure` is the layer for `jit` and `vmap`. They
 load on first use, so that importing the package loads neither JAX nor matplotlib.

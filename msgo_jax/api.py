@@ -76,9 +76,12 @@ def solve(
 
     With several periods, as when `demand` is a sequence, the dispatch has a row for each.
 
-    >>> result = solve("wind40", objective="cost", runs=50, seed=0)
-    >>> result.best.cost, result.certificate.status, result.search.mean
-    >>> solve("wind40", search=False).best.cost  # the same optimum, without JAX
+    >>> import msgo_jax as mj
+    >>> result = mj.solve(case="C1a", runs=4, seed=0)
+    >>> round(result.best.cost, 2), result.certificate.status, len(result.search.values)
+    (111497.63, 'optimal', 4)
+    >>> round(mj.solve("loss10", search=False).best.cost, 2)  # the same optimum, without JAX
+    111497.63
     """
     from msgo_jax.studies.solve import solve as study
 
@@ -108,7 +111,10 @@ def pareto(
 ) -> results.Front:
     """The front of cost against emission, and its best compromise.
 
-    >>> pareto("loss10", weights=[0, 0.25, 0.5, 0.75, 1]).compromise.cost
+    >>> import msgo_jax as mj
+    >>> front = mj.pareto(case="C1c", weights=[0, 0.5, 1], runs=2)
+    >>> [round(point.cost) for point in front.points], front.compromise.weight
+    ([111498, 112914, 116412], 0.5)
     """
     from msgo_jax.studies.pareto import pareto as study
 
@@ -134,7 +140,10 @@ def compare(
 ) -> results.Comparison:
     """Algorithms at an equal budget, with significance tests, on a system or on a `pure.Task`.
 
-    >>> compare(case="C4a", algorithms=["msgo", "sgo"]).tests[0].p_value
+    >>> import msgo_jax as mj
+    >>> (test,) = mj.compare(case="C1a", algorithms=["msgo", "sgo"], runs=8).tests
+    >>> test.winner, test.wins, test.p_value
+    ('msgo', 8, 0.0078125)
     """
     from msgo_jax.search.base import Task
     from msgo_jax.studies.compare import check_runs
@@ -181,8 +190,9 @@ def tune(
 
     `grid={name: values}` is short for `params={name: values}, grid=True`.
 
-    >>> tune(case="C2a").best.alpha
-    >>> tune(case="C2a", algorithm="de", grid={"cr": [0.1, 0.9], "f": [0.4, 0.8]}).best.params
+    >>> import msgo_jax as mj
+    >>> mj.tune(case="C1a", grid={"alpha": [0, 0.5]}, runs=4).best.params
+    {'alpha': 0.5, 'beta': 0.25, 'delta_max': 1.2, 'eta': 4.0}
     """
     from msgo_jax.studies.tune import tune as study
 
@@ -209,7 +219,10 @@ def reproduce(
 ) -> results.Reproduction:
     """The paper's tables and figures beside ours, and which of its claims hold.
 
-    >>> reproduce(runs=10, out="results/paper")
+    >>> import msgo_jax as mj
+    >>> claim = mj.reproduce(cases=["C1a"], runs=8).claims[1]
+    >>> claim.claim, claim.holds
+    ('C1a: MSGO beats SGO', True)
     """
     from msgo_jax.studies.paper.reproduce import reproduce as study
 
@@ -235,7 +248,11 @@ def evaluate(
     With several periods, a list holds one such list for each. The arguments `dispatch_...` settle
     a file's decimal mark, encoding and sheet.
 
-    >>> evaluate("valve3", [300, 400, 150]).feasible
+    >>> import msgo_jax as mj
+    >>> mj.evaluate("valve3", [300, 400, 150]).feasible
+    True
+    >>> [(miss.kind, miss.size) for miss in mj.evaluate("valve3", [300, 400, 140]).violations]
+    [('balance', 10.0)]
     """
     from msgo_jax.formats import read_dispatch
     from msgo_jax.studies.evaluate import evaluate as study

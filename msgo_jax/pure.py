@@ -1,9 +1,13 @@
 """The pure layer: functions to compose under `jax.jit`, `jax.vmap` and `jax.grad`, in float64.
 
+>>> import jax
+>>> from msgo_jax import load_system, pure
 >>> with jax.enable_x64(True):
-...     task = pure.dispatch_task(pure.make_problem(mj.load_system("valve40")), pure.COST)
-...     keys = jax.random.split(jax.random.key(0), 50)
-...     runs = jax.jit(jax.vmap(lambda key: pure.minimize(key, pure.MSGO, task)))(keys)
+...     task = pure.dispatch_task(pure.make_problem(load_system("valve3")), pure.COST)
+...     keys = jax.random.split(jax.random.key(0), 8)
+...     runs = jax.jit(jax.vmap(lambda key: pure.minimize(key, pure.DE, task)))(keys)
+>>> runs.solution.shape, round(min(runs.value.tolist()), 2)
+((8, 3), 8234.07)
 """
 
 from msgo_jax.batch.dispatch_task import dispatch_task

@@ -1,5 +1,7 @@
-"""The notebooks and the tutorial run as they are written."""
+"""The notebooks, the tutorial and the docstrings' examples run as they are written."""
 
+import doctest
+import importlib
 import re
 import shlex
 import shutil
@@ -10,6 +12,11 @@ import pytest
 from nbclient import NotebookClient
 
 ROOT = Path(__file__).parents[1]
+WITH_EXAMPLES = [
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    for path in sorted(ROOT.glob("msgo_jax/**/*.py"))
+    if ">>> " in path.read_text("utf-8")
+]
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
@@ -33,6 +40,13 @@ def test_from_a_spreadsheet_to_a_dispatch(msgo, tmp_path, monkeypatch):
         if target:
             Path(target).write_text(out)
     assert "Feasible" in out
+
+
+@pytest.mark.parametrize("name", WITH_EXAMPLES)
+def test_the_docstrings_examples_give_what_they_show(name):
+    module = importlib.import_module(name)
+    written = Path(module.__file__).read_text("utf-8").count(">>> ")
+    assert doctest.testmod(module, verbose=False) == (0, written)  # failures, and examples run
 
 
 def test_links_lead_somewhere():

@@ -94,7 +94,10 @@ class System(Record):
     def with_unit(self, name: str, /, **keys: Any) -> "System":
         """This system with other values for some keys of the unit `name`. `None` removes a key.
 
-        >>> system.with_unit("G3", cost_linear=8.1, p_max=180)
+        >>> from msgo_jax import load_system
+        >>> system = load_system("valve3")
+        >>> system.with_unit("G3", p_max=180).units[2].p_max, system.units[2].p_max
+        (180.0, 200.0)
         """
         document, names = self.to_dict(), [unit.name for unit in self.units]
         if names.count(name) != 1:

@@ -32,8 +32,13 @@ def minimize(
 ) -> Run:
     """One run of `algorithm` on `task`. Only `population` and `iterations` must be static.
 
-    >>> task = Task(lambda x: jnp.sum(x**2), -jnp.ones(3), jnp.ones(3))
-    >>> runs = jax.vmap(lambda key: minimize(key, MSGO, task))(keys)
+    >>> import jax
+    >>> from msgo_jax import pure
+    >>> task = pure.Task(lambda x: ((x - 0.5) ** 2).sum(), lower=[-1, -1], upper=[1, 1])
+    >>> with jax.enable_x64(True):
+    ...     run = jax.jit(lambda key: pure.minimize(key, pure.DE, task))(jax.random.key(0))
+    >>> [round(x, 6) for x in run.solution.tolist()]
+    [0.5, 0.5]
     """
     require_float64()
     if population < algorithm.min_population:

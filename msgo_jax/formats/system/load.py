@@ -59,6 +59,7 @@ def load_system(
     Raises:
         InputError: The input is bad or ambiguous, or an option does not apply to it.
 
+    >>> from msgo_jax import load_system
     >>> load_system("valve3", demand=700)
     <System 'valve3': 3 units, 700 MW>
     """
