@@ -1,6 +1,5 @@
 """Seeded random files: a reader gives the numbers that were written, or an `InputError`."""
 
-import contextlib
 import csv
 import io
 import json
@@ -80,7 +79,19 @@ def test_a_dispatch_is_read_as_written(write, outputs, style, order):
 
 
 def table(path):
-    return [load_system(path, demand=100).demand]
+    return [getattr(unit, key) for unit in load_system(path, demand=100).units for key in KEYS[1:]]
+
+
+def losses(path):
+    found = load_system("valve3", losses=path).losses
+    return np.hstack(
+        [np.ravel(part) for part in (found.B, found.B0, found.B00) if part is not None]
+    )
+
+
+def speeds(path):
+    found = read_speeds(path)
+    return found[~np.isnan(found)]  # NaN is a gap
 
 
 READERS = [
@@ -89,10 +100,10 @@ READERS = [
     (table, CASE, "a.m"),
     (table, JSON, "a.json"),
     (table, TOML, "a.toml"),
-    (lambda path: load_system("valve3", losses=path).losses.B00, f"{NAMED}B0,{LINEAR}", "a.csv"),
+    (losses, f"{NAMED}B0,{LINEAR}", "a.csv"),
     (lambda path: read_dispatch(path, bundled("valve3")), "Unit,P\nG1,1\nG2,2\nG3,3\n", "a.csv"),
     (lambda path: read_dispatch(path, bundled("valve3")), json.dumps({"dispatch": [1, 2, 3]}), "a"),
-    (lambda path: np.nan_to_num(read_speeds(path)), logged(HEADER), "a.csv"),
+    (speeds, logged(HEADER), "a.csv"),
 ]
 DEBRIS = [*",;\t \n\"'[](){}=#%-.0²éa", "", "1e308", "NaN", "Total", "Pmin", "B0", "...", "9" * 400]
 EDITS = st.lists(
@@ -102,12 +113,22 @@ EDITS = st.lists(
 )
 
 
+@pytest.mark.parametrize(("read", "text", "name"), READERS, ids=range(len(READERS)))
+def test_a_file_is_read_before_it_is_damaged(write, read, text, name):
+    assert np.any(read(write(text, name)))
+
+
 @settings(max_examples=200)
 @given(st.sampled_from(READERS[:-8]) | st.sampled_from(READERS[-8:]), EDITS)
-def test_a_damaged_file_gives_finite_numbers_or_an_input_error(write, sample, edits):
+def test_a_damaged_file_gives_finite_numbers_or_an_error_that_names_it(write, sample, edits):
     read, text, name = sample
     for position, length, debris in edits:
         start = position % (len(text) + 1)
         text = text[:start] + debris + text[start + length :]
-    with contextlib.suppress(InputError):
-        assert np.isfinite(read(write(text, name))).all()
+    path = write(text, name)
+    try:
+        numbers = read(path)
+    except InputError as error:
+        assert str(path) in str(error)
+    else:
+        assert np.size(numbers) and np.isfinite(numbers).all()

@@ -100,7 +100,12 @@ def test_random_systems_with_every_feature(algorithm, seed):
     system = random_of_one_shape(seed)
     result = mj.solve(system, algorithm=algorithm, runs=10, population=6, iterations=5, seed=seed)
     assert all(allowed(system, x) for x in (*result.search.dispatches, result.best.dispatch))
-    assert result.certificate.lower_bound <= result.best.cost <= result.search.best
+    assert result.best.cost <= result.search.best
+    # The proof cuts its bound to the best cost, so only a proof from another start can test it.
+    other = mj.solve(system, search=False)
+    assert result.certificate.status == other.certificate.status == "optimal"
+    assert result.certificate.lower_bound <= other.best.cost * (1 + 1e-12)
+    assert other.certificate.lower_bound <= result.best.cost * (1 + 1e-12)
 
 
 @pytest.mark.parametrize("limits", [(10, 80), (40, 40), (10, 40), (40, 90)])

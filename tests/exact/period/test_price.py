@@ -2,11 +2,20 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 from msgo_jax.exact import marginal_price, refine
 from msgo_jax.exact.general.start.diagnosis import make_problem
 from msgo_jax.model.feasibility import any_dispatch
-from msgo_jax.model.objectives import COST, EMISSION, Goal, goal_value, total_emission
+from msgo_jax.model.objectives import (
+    COST,
+    EMISSION,
+    Goal,
+    goal_value,
+    imbalance,
+    total_cost,
+    total_emission,
+)
 from msgo_jax.plant.validation import with_demand
 from tests.exact.oracles import nasty_problem, problem_of
 from tests.systems import bundled
@@ -75,10 +84,25 @@ def test_there_is_none_where_more_would_pass_the_cap():
     assert marginal_price(problem, COST, np.array([30.0]), emission_cap=60) is None
 
 
+def small_moves(problem, dispatch, step=1e-5):
+    """The cost, emission and MW that each allowed move of one unit adds, per MW moved."""
+    moved = dispatch + step * np.vstack([np.eye(len(dispatch)), -np.eye(len(dispatch))])
+    low, high = problem.segments or (problem.lower[None], problem.upper[None])
+    inside = ((low <= moved[:, None]) & (moved[:, None] <= high)).any(axis=1)
+    moved = moved[inside.all(axis=1)]
+    measures = total_cost, total_emission, imbalance
+    return [(measure(problem, moved) - measure(problem, dispatch)) / step for measure in measures]
+
+
 @pytest.mark.parametrize("seed", range(12))
-def test_it_is_finite_or_none_at_any_dispatch(seed):
+def test_at_any_dispatch_it_is_that_of_the_cheapest_small_move(seed):
     problem = nasty_problem(seed, 1 + seed)
     dispatch = any_dispatch(problem)
-    for cap in (None, total_emission(problem, dispatch)):
-        price = marginal_price(problem, COST, dispatch, emission_cap=cap)
-        assert price is None or np.isfinite(price)
+    cost, emission, gain = small_moves(problem, dispatch)
+    least = min(cost[gain > 0] / gain[gain > 0], default=None)
+    assert marginal_price(problem, COST, dispatch) == pytest.approx(least, rel=1e-4)
+    # Under a cap that binds, there is a price only if some mix of moves delivers more within it.
+    cap = total_emission(problem, dispatch)
+    price = marginal_price(problem, COST, dispatch, emission_cap=cap)
+    possible = least is not None and linprog(0 * gain, [emission], [0], [gain], [1]).success
+    assert np.isfinite(price) if possible else price is None

@@ -1,6 +1,5 @@
 """Random systems, written in random styles, read back the same or are refused."""
 
-import contextlib
 import csv
 import io
 import random
@@ -148,12 +147,25 @@ def test_a_system_reads_back_the_same_or_not_at_all(write, save, count):
 
 
 @pytest.mark.parametrize(("save", "count"), [(as_text, 200), (as_workbook, 20)])
-def test_a_damaged_copy_gives_a_system_or_a_message(write, save, count):
+def test_a_damaged_copy_is_refused_by_name_or_changes_only_what_was_hit(write, save, count):
     for seed in range(count):
-        rng, _, content, per_unit = sample(seed, save)
-        for _ in range(rng.randint(1, 4)):
+        rng, units, content, per_unit = sample(seed, save)
+        edits = rng.randint(1, 4)
+        for _ in range(edits):
             start = rng.randrange(len(content))
             end = start + rng.choice([0, 1, 5, 40])
             content = content[:start] + rng.choice(DEBRIS).encode() + content[end:]
-        with contextlib.suppress(InputError):
-            assert read(write(content or b" "), per_unit)
+        path = write(content or b" ")
+        try:
+            found = read(path, per_unit)
+        except InputError as error:
+            assert str(path) in str(error), seed
+            continue
+        # An edit spoils a unit's cells, or a column's header. No other number may be new.
+        new = {
+            (place, key)
+            for place, unit in enumerate(found)
+            for key in unit.keys() - {"name"}
+            if unit[key] not in [pytest.approx(written.get(key), rel=1e-9) for written in units]
+        }
+        assert min(len({place for place, _ in new}), len({key for _, key in new})) <= edits, seed
