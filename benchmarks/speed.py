@@ -1,6 +1,6 @@
 """Measures the speed and memory of the search and of commands, and prints Markdown tables.
 
-    python benchmarks/speed.py --against=6edf93e
+    python benchmarks/speed.py [--against=COMMIT]
 
 It takes about four minutes on two cores. `--parts` chooses among search, commands and scale.
 """
