@@ -89,7 +89,7 @@ def main(_: list[str]) -> None:
         operations = _operations(case)
         rate = operations * 50 * 35_000 / times[case]
         rows.append((case, f"{operations:,.0f}", f"{rate / 1e9:.0f}", f"{rate / peak:.0%}"))
-    header = "Case", "Operations an evaluation", "Billions a second", "Of the peak"
+    header = "Case", "Operations per evaluation", "Billions per second", "Of the peak"
     table(f"Against a float64 matrix product at {peak / 1e9:.0f} GFLOP/s", header, rows)
 
 

@@ -1,4 +1,4 @@
-"""Other libraries beside us on C2a, at 35,000 evaluations a run and with the same repair rule.
+"""Other libraries beside us on C2a, at 35,000 evaluations per run and with the same repair rule.
 
 python benchmarks/peers.py
 """

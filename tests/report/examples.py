@@ -25,7 +25,7 @@ def stored(command):
 
 
 def day(units=3, periods=24, farms=False, **keys):
-    """A system and a schedule that meets it. Unit i costs 10 + i a MWh and emits 2 lb a MWh."""
+    """A system and a schedule that meets it. Unit i costs 10 + i $/MWh and emits 2 lb/MWh."""
     names = [f"G{i + 1}" for i in range(units)] if isinstance(units, int) else units
     hours = np.arange(periods)[:, None] * keys.get("period_hours", 1)
     load = 0.55 - 0.25 * np.cos(2 * np.pi * hours / 24) + 0.15 * np.cos(2 * np.pi * hours / 8760)

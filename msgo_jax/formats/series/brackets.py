@@ -11,7 +11,7 @@ _COMMENT = re.compile(r"^%.*\n", re.MULTILINE)
 
 
 def without_brackets(text: str, keep_rows: bool) -> str:
-    """A vector on one line, or a matrix with a line a row; other text as it is."""
+    """A vector on one line, or a matrix with a line per row; other text as it is."""
     comments = "".join(_COMMENT.findall(text)) if "[" in text else ""
     listed = _BRACKETED.fullmatch(_COMMENT.sub("", text) if comments else text)
     return comments + _rows(listed[1].replace("...", " "), keep_rows) if listed else text

@@ -138,7 +138,7 @@ def _check_periods(count: int, origin: str) -> None:
 
 
 def _upright(grid: Sheet, names: set[str]) -> PeriodTable:
-    """The table with a row a period, without totals."""
+    """The table with a row per period, without totals."""
     if _runs_across(grid):
         grid = grid.turn(grid.rows)
     rows = [row for row in grid.rows[1:] if not _is_statistic(next(filter(None, row.cells)))]

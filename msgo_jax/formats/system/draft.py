@@ -23,4 +23,4 @@ class Draft(NamedTuple):
     loss_base: float | None = None  # the MVA on which the document's losses are per unit
     used_base: bool = False  # whether the units needed `base_mva`
     stand_ins: str = ""  # what replaces infinite limits, if there are any
-    timed: Mapping[str, bool] = {}  # the ramps that state a time: True if the document's is an hour
+    timed: Mapping[str, bool] = {}  # the ramps that state a time: True if they are per hour

@@ -16,7 +16,7 @@ def fit_ramps(draft: Draft, own_hours: Any) -> Draft:
     keys = [key for key in ("ramp_up", "ramp_down") if any(unit.get(key) for unit in units)]
     hourly = {key for key in keys if draft.timed.get(key)}
     if hourly:
-        note(f"{draft.origin}: ramps an hour are times {figure(hours)}, the length of a period.")
+        note(f"{draft.origin}: ramps per hour are times {figure(hours)}, the length of a period.")
     if bare := [key for key in keys if key not in draft.timed]:
         remedy = "Head the columns (MW/h) if they are by the hour, or else (MW/period)."
         if draft.places is None:

@@ -137,7 +137,7 @@ def _check_labels(reading: _Reading, titles: list[Row], names: list[str]) -> Non
 
 
 def _widened(grid: Sheet, names: list[str]) -> Sheet:
-    """A table with a row for each unit in each period, as one with a column a unit."""
+    """A table with a row for each unit in each period, as one with a column per unit."""
     table = period_table(grid, {bare_name(name) for name in names})
     header = table.header
     outputs = [i for i in table.columns if is_output(header.cell(i))]

@@ -1,1 +1,1 @@
-"""Tables with a row a period: their layout, their times and their columns."""
+"""Tables with a row per period: their layout, their times and their columns."""

@@ -99,7 +99,7 @@ def _is_footnote(row: Row, width: int, spaced: bool) -> bool:
 
 
 def period_table(grid: Sheet, names: set[str]) -> PeriodTable:
-    """`grid`, which has no titles, as a row a period. `names` are the units' bare names."""
+    """`grid`, which has no titles, as a row per period. `names` are the units' bare names."""
     rows = grid.rows
     header = Row(0, [])
     if len(rows) > 1 and _is_header(rows[0], rows[1], names):

@@ -33,7 +33,7 @@ from msgo_jax.formats.tabular.titles import OTHER_POWER
 # On names in lower case without underscores: Pd, Pdt, P_load, Power_Demand or demand_MW
 _DEMAND = re.compile(r"(?:total|system)?(?:pdt?|(?:p|power|load)?demand|p?load)(?:total|mw)?")
 _GIVE_DEMAND = "Give the demand in MW, as with --demand=850."
-_USUAL_OUTPUT = 100.0  # MW a unit, until a profile has shown its peak
+_USUAL_OUTPUT = 100.0  # MW per unit, until a profile has shown its peak
 
 
 @dataclass(frozen=True)

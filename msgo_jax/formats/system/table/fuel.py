@@ -23,7 +23,7 @@ HEAT = {
 _CURVE = (*COST, "cost_formula", "valve_amplitude")
 _RATES = ("heat_rate", "efficiency")
 _LARGEST_HEAT_RATE = 100  # MBtu/MWh; a larger figure is in Btu/kWh or kJ/kWh
-_LARGEST_BARE_PRICE = 100  # a larger "Fuel cost" may well be a cost an hour
+_LARGEST_BARE_PRICE = 100  # a larger "Fuel cost" may well be a cost per hour
 
 
 def price_fuel(columns: list[Column], doubts: Doubts) -> None:
@@ -97,7 +97,7 @@ def _choose_source(
 ) -> None:
     if len(rates) > 1 and "cost_linear" not in keys:
         readings = [{other: IGNORE for other in rates if other is not rate} for rate in rates]
-        return doubts.either(rates, "each gives the fuel that a MWh takes", *readings)
+        return doubts.either(rates, "each gives the fuel per MWh", *readings)
     slope = keys.get("cost_linear") or keys["cost_formula"]
     unrated = dict.fromkeys(rates, IGNORE)
     readings = [unrated | {price: IGNORE}]
@@ -126,7 +126,7 @@ def _check_rate(price: Column, rate: Column, doubts: Doubts) -> None:
         readings = ({price: f"fuel_price_per_{unit}"} for unit in ("mwh", "gj", "mmbtu"))
         doubts.either([price], "beside an efficiency, it needs its unit of heat", *readings)
     elif header.order == 1 and "cost" in header.stem and not price.given:
-        cause = "it may be for a MWh of fuel or of output"
+        cause = "it may be per MWh of fuel or of output"
         doubts.either([price], cause, {price: "fuel_price"}, {price: "cost_linear", rate: IGNORE})
     if rate.key == "efficiency":
         plain = not any(isinstance(c, Percentage) or c.endswith("%") for c in rate.cells)
