@@ -21,13 +21,13 @@ from harness import run_parts, table
 import msgo_jax as mj
 from msgo_jax.exact import certify, refine
 from msgo_jax.exact.general.start.diagnosis import make_problem
-from msgo_jax.exact.period.subproblem import OPTIMAL_GAP
+from msgo_jax.exact.proof import OPTIMAL_GAP
 from msgo_jax.model.feasibility import any_dispatch
 from msgo_jax.model.losses import delivered
 from msgo_jax.model.objectives import COST, EMISSION, goal_value, total_cost
 from msgo_jax.model.problem import Problem
 from msgo_jax.plant.system import System, validate_system
-from msgo_jax.plant.validation import with_demand
+from msgo_jax.plant.validation import with_keys
 
 _NAMES = ("speed", "scip", "brute", "random", "sweep", "scale", "hard")
 _PARTS = flags.DEFINE_list("parts", list(_NAMES), "Which tables to measure.")
@@ -146,7 +146,7 @@ def sweep() -> None:
         low, high = (delivered(problem.losses, end) for end in (problem.lower, problem.upper))
         demands = np.linspace(low, high, _DEMANDS.value + 2)[1:-1].round()
         label = f"`{name}`, {demands[0]:,.0f} to {demands[-1]:,.0f} MW"
-        families[label] = [with_demand(system, demand) for demand in demands]
+        families[label] = [with_keys(system, demand=demand) for demand in demands]
     _shares("Sweeps of the demand", families)
 
 

@@ -26,7 +26,7 @@ from msgo_jax.formats import load_system
 from msgo_jax.formats.result_json import load_result
 from msgo_jax.formats.system.open_limits import check_stand_ins
 from msgo_jax.plant.system import System
-from msgo_jax.plant.validation import with_demand
+from msgo_jax.plant.validation import with_keys
 from msgo_jax.running.execute import execute, save
 from msgo_jax.running.options import Folder, RunOptions
 from msgo_jax.schema import keywords, results
@@ -64,6 +64,8 @@ def solve(
     *,
     algorithm: "AlgorithmLike | None" = None,
     demand: Demand | None = None,
+    reserve: Demand | str | None = None,
+    reserve_rule: str | None = None,
     out: Folder | None = None,
     overwrite: bool = False,
     plot_format: str = "png",
@@ -90,7 +92,7 @@ def solve(
         found, chosen = _with_algorithm(options.SolveSettings, settings, algorithm)
     elif not isinstance(algorithm, str | None):  # a flag file may well name one
         raise InputError("Without the search no algorithm runs. Leave out one of the two settings.")
-    stated = _system(system, chosen.case, demand)
+    stated = _system(system, chosen.case, demand, reserve=reserve, reserve_rule=reserve_rule)
     how = RunOptions(out, overwrite, plot_format, dpi, progress, distributed)
     return execute(stated, chosen, lambda r: study(stated, chosen, r, found), how)
 
@@ -101,6 +103,8 @@ def pareto(
     *,
     algorithm: "AlgorithmLike | None" = None,
     demand: Demand | None = None,
+    reserve: Demand | str | None = None,
+    reserve_rule: str | None = None,
     out: Folder | None = None,
     overwrite: bool = False,
     plot_format: str = "png",
@@ -119,7 +123,7 @@ def pareto(
     from msgo_jax.studies.pareto import pareto as study
 
     found, chosen = _with_algorithm(options.ParetoSettings, settings, algorithm)
-    stated = _system(system, chosen.case, demand)
+    stated = _system(system, chosen.case, demand, reserve=reserve, reserve_rule=reserve_rule)
     how = RunOptions(out, overwrite, plot_format, dpi, progress, distributed)
     return execute(stated, chosen, lambda r: study(stated, chosen, r, found), how)
 
@@ -130,6 +134,8 @@ def compare(
     *,
     algorithms: "Sequence[AlgorithmLike] | None" = None,
     demand: Demand | None = None,
+    reserve: Demand | str | None = None,
+    reserve_rule: str | None = None,
     out: Folder | None = None,
     overwrite: bool = False,
     plot_format: str = "png",
@@ -165,10 +171,15 @@ def compare(
     check_runs(chosen)
     how = RunOptions(out, overwrite, plot_format, dpi, progress, distributed)
     if isinstance(task := system, Task):
-        if demand is not None:
-            raise InputError("demand needs a power system, not a task.")
+        for key, value in (
+            ("demand", demand),
+            ("reserve", reserve),
+            ("reserve_rule", reserve_rule),
+        ):
+            if value is not None:
+                raise InputError(f"{key} needs a power system, not a task.")
         return execute(None, chosen, lambda r: study(task, chosen, r, *found), how)
-    stated = _system(system, chosen.case, demand)
+    stated = _system(system, chosen.case, demand, reserve=reserve, reserve_rule=reserve_rule)
     return execute(stated, chosen, lambda r: study(stated, chosen, r, *found), how)
 
 
@@ -178,6 +189,8 @@ def tune(
     *,
     algorithm: "AlgorithmLike | None" = None,
     demand: Demand | None = None,
+    reserve: Demand | str | None = None,
+    reserve_rule: str | None = None,
     out: Folder | None = None,
     overwrite: bool = False,
     plot_format: str = "png",
@@ -201,7 +214,7 @@ def tune(
             raise InputError("Give the values to try either in grid or in params.")
         settings["params"], settings["grid"] = axes, True
     found, chosen = _with_algorithm(options.TuneSettings, settings, algorithm)
-    stated = _system(system, chosen.case, demand)
+    stated = _system(system, chosen.case, demand, reserve=reserve, reserve_rule=reserve_rule)
     how = RunOptions(out, overwrite, plot_format, dpi, progress, distributed)
     return execute(stated, chosen, lambda r: study(stated, chosen, r, found), how)
 
@@ -237,6 +250,8 @@ def evaluate(
     dispatch: TableLike | results.Result,
     *,
     demand: Demand | None = None,
+    reserve: Demand | str | None = None,
+    reserve_rule: str | None = None,
     dispatch_decimal: str | None = None,
     dispatch_encoding: str | None = None,
     dispatch_sheet: str | int | None = None,
@@ -258,7 +273,7 @@ def evaluate(
     from msgo_jax.studies.evaluate import evaluate as study
 
     chosen = options.resolve(options.EvaluateSettings, settings)
-    stated = _system(system, None, demand)
+    stated = _system(system, None, demand, reserve=reserve, reserve_rule=reserve_rule)
     power = read_dispatch(
         dispatch, stated, decimal=dispatch_decimal, encoding=dispatch_encoding, sheet=dispatch_sheet
     )
@@ -317,11 +332,13 @@ def _with_algorithm(
     return found, options.resolve(kind, {**settings, "algorithm": found.name}, found.phases)
 
 
-def _system(system: Any, case: str | None, demand: Any) -> System:
+def _system(system: Any, case: str | None, demand: Any, **keys: Any) -> System:
     if isinstance(system, System):
-        return check_stand_ins(with_demand(system, demand), system.name)
+        return check_stand_ins(with_keys(system, demand=demand, **keys), system.name)
     if isinstance(system, tuple) and hasattr(system, "objective"):
         raise InputError("Only `compare` takes a task. `pure.minimize` makes a single run on one.")
     if system is None and case is None:
         raise InputError("Name a system (a bundled one, or a file) or a case, such as --case=C2a.")
-    return load_system(CASES[case or ""]["system"] if system is None else system, demand=demand)
+    return load_system(
+        CASES[case or ""]["system"] if system is None else system, demand=demand, **keys
+    )

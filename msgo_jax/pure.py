@@ -10,7 +10,7 @@
 ((8, 3), 8234.07)
 """
 
-from msgo_jax.batch.dispatch_task import dispatch_task
+from msgo_jax.batch.dispatch_task import dispatch_task, repair
 from msgo_jax.exact.general.start.diagnosis import make_problem
 from msgo_jax.model.objectives import (
     COST,
@@ -23,7 +23,6 @@ from msgo_jax.model.objectives import (
     weighted_goal,
     wind_expectations,
 )
-from msgo_jax.model.repair import repair
 from msgo_jax.search.algorithms.de import DE
 from msgo_jax.search.algorithms.msgo import MSGO
 from msgo_jax.search.algorithms.pso import PSO

@@ -9,7 +9,8 @@ from msgo_jax.model.losses import delivered
 from msgo_jax.model.uncertain.farms import PRICES
 from msgo_jax.plant.arrays import unchecked_problem
 from msgo_jax.plant.system import validate_system
-from msgo_jax.plant.validation import with_demand
+from msgo_jax.plant.validation import with_keys
+from tests.rules import delivery, held
 
 FEATURES = ("valves", "losses", "wind", "ramps", "zones", "fuels")
 DAY_FEATURES = (*FEATURES, "solar", "available")
@@ -115,7 +116,7 @@ def random_system(seed, size, features=FEATURES):
     share = rng.uniform(0.05, 0.95)
     ranges = [unit.allowed[rng.integers(len(unit.allowed))] for unit in system.units]
     power = np.array([low + share * (high - low) for low, high in ranges])
-    return with_demand(system, float(delivered(unchecked_problem(system).losses, power)))
+    return with_keys(system, demand=float(delivered(unchecked_problem(system).losses, power)))
 
 
 def _solar_farm(rng):
@@ -152,8 +153,19 @@ def random_day_and_schedule(seed, units, periods, features=DAY_FEATURES, tight=F
     pushes = turns * (rng.random(periods) < 0.75) * tight
     walks = [_walk(rng, unit, pushes, features, tight) for unit in document["units"]]
     schedule = np.array(walks).T
-    document["demand"] = [_delivered(document, row) for row in schedule]
+    document["demand"] = [delivery(document, row) for row in schedule]
     return validate_system(document, "random"), schedule
+
+
+def add_reserve(document, schedule, rng, rule):
+    """Give `document` a reserve that `schedule` holds, in most periods with little to spare."""
+    for unit in document["units"]:
+        if "kind" not in unit and rng.random() < 0.8:
+            unit["reserve_max"] = rng.uniform(0, 0.5) * (unit["p_max"] - unit["p_min"])
+    document["reserve_rule"] = rule
+    befores = [None, *schedule[:-1]]
+    most = [held(document, t, befores[t], row) for t, row in enumerate(schedule)]
+    document["reserve"] = (most * rng.choice([1, 0.98, 0.9, 0], len(most))).tolist()
 
 
 def days_of_one_shape(count, tight):
@@ -195,34 +207,6 @@ def _walk(rng, unit, pushes, features, tight):
     return walk[1:]
 
 
-def _delivered(document, dispatch):
-    losses = document.get("losses", {})
-    loss = losses.get("B00", 0) + np.sum(np.multiply(losses.get("B0", 0), dispatch))
-    loss += np.sum(np.multiply(losses.get("B", 0), np.outer(dispatch, dispatch)))
-    return float(dispatch.sum() - loss)
-
-
-def allowed_day(system, schedule):
-    """`allowed`, for a schedule of shape (periods, units)."""
-    document, schedule = system.to_dict(), np.asarray(schedule)
-    for unit, power in zip(document["units"], schedule.T, strict=True):
-        steps = np.diff(power, prepend=unit.get("p_previous", power[0]))
-        idle = np.zeros(len(power), bool)
-        for values in unit.values():
-            if isinstance(values, list) and None in values:
-                idle |= [value is None for value in values]
-        most = np.minimum(unit["p_max"], unit.get("available", np.inf))
-        kept = np.where(idle, power == 0, (unit["p_min"] <= power) & (power <= most))
-        kept &= -unit.get("ramp_down", np.inf) - 1e-9 <= steps
-        kept &= steps <= unit.get("ramp_up", np.inf) + 1e-9
-        for low, high in unit.get("prohibited_zones", ()):
-            kept &= (power <= low) | (high <= power)
-        if not kept.all():
-            return False
-    pairs = zip(schedule, document["demand"], strict=True)
-    return all(abs(_delivered(document, row) - demand) <= 1e-6 for row, demand in pairs)
-
-
 def random_of_one_shape(seed, size=5):
     """A random system with every feature, whose arrays have the same shapes for every seed."""
     for attempt in itertools.count():
@@ -232,20 +216,6 @@ def random_of_one_shape(seed, size=5):
         ranges = max(len(unit.allowed) for unit in system.units)
         if (farms, ranges, len(problem.cost.start)) == (1, 3, 2):
             return system
-
-
-def allowed(system, dispatch):
-    """Feasibility from the system's own keys, apart from the code under test."""
-    dispatch = np.asarray(dispatch)
-    for unit, power in zip(system.to_dict()["units"], dispatch, strict=True):
-        step = power - unit.get("p_previous", power)
-        if not (
-            unit["p_min"] <= power <= unit["p_max"]
-            and -unit.get("ramp_down", np.inf) - 1e-9 <= step <= unit.get("ramp_up", np.inf) + 1e-9
-            and not any(low < power < high for low, high in unit.get("prohibited_zones", ()))
-        ):
-            return False
-    return abs(_delivered(system.to_dict(), dispatch) - system.demand) <= 1e-6
 
 
 def plain(demand, *units, **more):

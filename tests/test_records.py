@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import msgo_jax as mj
-from tests.systems import allowed_day
+from tests.rules import allowed_day
 
 ROOT = Path(__file__).parents[1]
 

@@ -1,58 +1,110 @@
 """Where the two halves meet: a dispatch problem as a task for the search."""
 
+from collections.abc import Callable
 from functools import partial
 
 import jax
 import jax.numpy as jnp
-from jax import Array
 from jax.tree_util import Partial
 
+from msgo_jax import draws
+from msgo_jax.components.emission_cap.rules import with_cap
+from msgo_jax.components.registry import COMPONENTS
+from msgo_jax.fusion import stored
 from msgo_jax.model.balance.loop import balance_by_device
+from msgo_jax.model.balance.sums import balance_by_sums
 from msgo_jax.model.fast import FarmTable, fast_value, tabulate
+from msgo_jax.model.feasibility import Emission, residuals, schedule_of
 from msgo_jax.model.objectives import COST, EMISSION, Goal
 from msgo_jax.model.problem import Problem
-from msgo_jax.model.repair import rebalance, repair
-from msgo_jax.numerics import require_float64
+from msgo_jax.model.repair import rebalance
+from msgo_jax.model.repair import repair as balanced
+from msgo_jax.numerics import Array, namespace, require_float64
 from msgo_jax.search.base import Task
 
-OVER_CAP = 1e100
-"""A dispatch above an emission cap scores at least this, and more the further above it is."""
+UNMET = 1e100
+"""A dispatch that misses a rule scores at least this, and more the further it misses."""
+
+_KEPT = 1e-9  # MW by which a candidate may miss a rule, which covers rounding
 
 
 def dispatch_task(problem: Problem, goal: Goal = COST, emission_cap: Array | None = None) -> Task:
-    """The task of minimising `goal` over the feasible dispatches of `problem`. It is a pytree.
+    """The task of minimising `goal` over the dispatches of `problem`. It is a pytree.
 
-    Under an `emission_cap`, every dispatch that meets it ranks ahead of every one that does not.
-    With several periods, the task's vectors are schedules laid flat, period after period.
+    Every dispatch that keeps the reserve and the `emission_cap` ranks ahead of every one that does
+    not, which scores 1e100 or more. With several periods, the task's vectors are schedules laid
+    flat, period after period.
     """
+    return _task(with_cap(problem, emission_cap), goal, balance_by_sums)
+
+
+def tile_task(problem: Problem, goal: Goal) -> Task:
+    """`dispatch_task` for a program on one device, with the repair that is fastest there."""
+    return _task(problem, goal, balance_by_device)
+
+
+def ranked(problem: Problem, value: Array, power: Array, emission: Emission) -> Array:
+    """`value`, unless `power` misses a rule."""
+    if not problem.rules:
+        return value
+    missed = sum(residual.beyond(_KEPT) for residual in residuals(problem, power, emission))
+    return namespace(missed, value).where(missed > 0, UNMET * (1 + missed), value)
+
+
+def is_decoded(problem: Problem) -> bool:
+    """Whether any rule moves candidates, beyond their repair."""
+    return any(COMPONENTS[rule.name].decode for rule in problem.rules)
+
+
+def repair(problem: Problem, key: Array, power: Array) -> Array:
+    """Dispatches near the candidates `power`, of shape (candidates, units), in MW.
+
+    With several periods the shape is (candidates, periods, units). Each is balanced, and keeps all
+    limits, zones and ramps. It is moved towards the reserve, but may still miss it. A candidate
+    comes back with a NaN only if the demand was replaced by one that `problem.least` and
+    `problem.most` do not bracket.
+    """
+    return _decoded(balanced, problem, key, power)
+
+
+def _task(problem: Problem, goal: Goal, form: Callable[..., Array]) -> Task:
     require_float64()
     problem = jax.tree.map(jnp.asarray, problem)
-    tables = tuple(map(tabulate, problem.farms))
-    objective = Partial(_objective, problem, tables, goal, emission_cap)
+    objective = Partial(_objective, problem, tuple(map(tabulate, problem.farms)), goal)
     if problem.horizon is None:
-        return Task(objective, problem.lower, problem.upper, Partial(rebalance, problem))
+        return Task(objective, problem.lower, problem.upper, Partial(_REPAIRS[form], problem))
     bounds = problem.horizon.floor.ravel(), problem.horizon.ceiling.ravel()
     return Task(objective, *bounds, Partial(_repair_flat, problem))
 
 
-def tile_task(problem: Problem, goal: Goal, emission_cap: Array | None) -> Task:
-    """`dispatch_task` for a program on one device, with the repair that is fastest there."""
-    task = dispatch_task(problem, goal, emission_cap)
-    if problem.horizon is not None:
-        return task
-    return task._replace(repair=Partial(partial(rebalance, form=balance_by_device), problem))
+def _decoded(balance: Callable[..., Array], problem: Problem, key: Array, power: Array) -> Array:
+    """`balance`, then each rule's own moves, and `balance` again for what those upset."""
+    if not is_decoded(problem):
+        return balance(problem, key, power)
+    first, order_key, last = draws.split(key, 3)
+    rows = schedule_of(problem, stored(balance(problem, first, power))).power
+    order = draws.permutation(order_key, power.shape[-1])
+    for rule in problem.rules:
+        if decode := COMPONENTS[rule.name].decode:
+            rows = decode(rule, problem, order, rows)
+    moved = jnp.clip(rows.reshape(power.shape), problem.lower[None], problem.upper[None])
+    return balance(problem, last, stored(moved))
+
+
+# Made once, so that two tasks of one problem are the same to `jit`.
+_REPAIRS = {
+    form: partial(_decoded, partial(rebalance, form=form))
+    for form in (balance_by_sums, balance_by_device)
+}
 
 
 def _repair_flat(problem: Problem, key: Array, vectors: Array) -> Array:
     return repair(problem, key, vectors.reshape(-1, *problem.lower.shape)).reshape(vectors.shape)
 
 
-def _objective(
-    problem: Problem, tables: tuple[FarmTable, ...], goal: Goal, cap: Array | None, power: Array
-) -> Array:
+def _objective(problem: Problem, tables: tuple[FarmTable, ...], goal: Goal, power: Array) -> Array:
+    def emission(problem: Problem, power: Array) -> Array:
+        return fast_value(problem, tables, EMISSION, power)
+
     power = power.reshape(problem.lower.shape)
-    value = fast_value(problem, tables, goal, power)
-    if cap is None:
-        return value
-    excess = fast_value(problem, tables, EMISSION, power) - cap
-    return jnp.where(excess > 0, OVER_CAP * (1 + excess), value)
+    return ranked(problem, fast_value(problem, tables, goal, power), power, emission)

@@ -24,11 +24,12 @@ def completed(study: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str
 
 
 def at_limit_of(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> dict[str, Any]:
-    """`theirs` with our time limit, on which no stored run or schedule depends."""
+    """`theirs` with our time limit and gap, on which no stored run or schedule depends."""
     settings = theirs.get("settings")
-    if not isinstance(settings, dict) or "time_limit" not in ours["settings"]:
+    if not isinstance(settings, dict):
         return dict(theirs)
-    return {**theirs, "settings": {**settings, "time_limit": ours["settings"]["time_limit"]}}
+    limits = {key: value for key, value in ours["settings"].items() if key in ("time_limit", "gap")}
+    return {**theirs, "settings": {**settings, **limits}}
 
 
 def _compare(place: str, theirs: Any, ours: Any) -> Iterator[str]:

@@ -41,7 +41,6 @@ class Batch(NamedTuple):
     seed: int
     population: int
     iterations: int
-    emission_cap: float | None = None
 
     @property
     def jobs(self) -> int:

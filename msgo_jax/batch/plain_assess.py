@@ -10,7 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from msgo_jax.batch.dispatch_task import OVER_CAP, dispatch_task
+from msgo_jax.batch.dispatch_task import dispatch_task, is_decoded, ranked
 from msgo_jax.batch.jobs import Batch, Timing
 from msgo_jax.model.fast import tabulate
 from msgo_jax.model.objectives import COST, EMISSION, Goal, goal_value
@@ -30,7 +30,8 @@ class Assessor:
         self._batch, self._timing, problem = batch, timing, batch.problem
         self._programs: dict[int, Callable] = {}
         self.compiling = 0.0  # seconds
-        self._few = 0 if isinstance(problem, Task) or problem.horizon is not None else _FEW
+        compiled = isinstance(problem, Task) or problem.horizon is not None or is_decoded(problem)
+        self._few = 0 if compiled else _FEW
         if self._few:
             self._thermal = problem._replace(wind=None, other_farms=())
             with jax.enable_x64(True), timing("compile"):
@@ -65,10 +66,8 @@ class Assessor:
         return outcome[:, :-1].copy(), outcome[:, -1].copy()
 
     def _score(self, goal: Goal, power: np.ndarray) -> float:
-        cap = self._batch.emission_cap
-        if cap is not None and (excess := self._value(EMISSION, power) - cap) > 0:
-            return OVER_CAP * (1 + excess)
-        return self._value(goal, power)
+        value = self._value(goal, power)
+        return ranked(self._batch.problem, value, power, lambda _, x: self._value(EMISSION, x))
 
     def _value(self, goal: Goal, power: np.ndarray) -> float:
         """`goal_value`, with the compiled search's table of each farm."""
@@ -91,7 +90,7 @@ class Assessor:
                     self._programs[size] = _compiled(lambda _: task, size, len(task.lower))
                 else:
                     used = [factor is not None for factor in batch.variants[0].goal]
-                    study = pickle.dumps((batch.problem, used, batch.emission_cap))
+                    study = pickle.dumps((batch.problem, used))
                     self._programs[size] = _for_dispatch(study, size)
             self.compiling += time.perf_counter() - start
         return self._programs[size]
@@ -110,8 +109,8 @@ def _tabulated(farms: uncertain.Farms) -> tuple[Callable, np.ndarray]:
 @functools.lru_cache(maxsize=8)
 def _for_dispatch(study: bytes, size: int) -> Callable:
     """`study` is pickled only to serve as the cache's key."""
-    problem, used, cap = pickle.loads(study)
-    built = jax.jit(dispatch_task)(problem, COST, cap)  # once: it tabulates the farms
+    problem, used = pickle.loads(study)
+    built = jax.jit(dispatch_task)(problem, COST)  # once: it tabulates the farms
 
     def task(numbers: Array) -> Task:
         goal = Goal(*(numbers[i] if given else None for i, given in enumerate(used)))

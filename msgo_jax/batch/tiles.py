@@ -27,7 +27,6 @@ def search_tile(
     population: int,
     iterations: int,
     problem: Problem,
-    emission_cap: Array | None,
     seed: Array,
     runs: Array,
     variants: Variant,
@@ -36,7 +35,7 @@ def search_tile(
 
     def run(number: Array, variant: Variant) -> Run:
         key = jax.random.fold_in(jax.random.key(seed, impl="threefry2x32"), number)
-        task = tile_task(problem, variant.goal, emission_cap)
+        task = tile_task(problem, variant.goal)
         return minimize(
             key, algorithm, task, variant.params, population=population, iterations=iterations
         )
@@ -103,9 +102,8 @@ class Tiles:
 
     def _shared(self, device: Any) -> tuple:
         batch = self._batch
-        cap = None if batch.emission_cap is None else np.float64(batch.emission_cap)
         with jax.enable_x64(True):
-            return jax.device_put((batch.problem, cap, np.int64(batch.seed)), device)
+            return jax.device_put((batch.problem, np.int64(batch.seed)), device)
 
     def _arguments(self, first: int) -> tuple[np.ndarray, Variant]:
         runs, which = np.divmod(np.arange(first, first + self.size), len(self._batch.variants))

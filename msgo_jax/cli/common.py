@@ -31,6 +31,8 @@ def define_system(options: Options) -> None:
     options.add("System", "profile_decimal", str, "As --decimal, for the profile alone.")
     options.add("System", "profile_sheet", str, "As --sheet, for the profile.")
     options.add("System", "period_hours", float, "The length of a period, if not 1 hour.")
+    options.add("System", "reserve", str, "Spinning reserve: MW, or a share of demand such as 10%.")
+    options.add("System", "reserve_rule", str, "headroom, or ramp for only what a ramp can reach.")
     options.add("System", "losses", str, "A file with the loss coefficients B, B0 and B00.")
     options.add(
         "System",

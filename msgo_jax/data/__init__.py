@@ -20,6 +20,7 @@ SYSTEMS = (
     "day4",
     "day5",
     "day10",
+    "day10reserve",
     "day10loss",
     "day10e",
 )

@@ -1,17 +1,18 @@
-"""The public functions. Each passes a problem on to `period` or to `horizon`, which loads late.
+"""The public functions. Each passes a problem on to the first of `methods` that covers it.
 
 With a horizon, a dispatch has the shape (periods, units), and goal and cap are totals.
 """
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
 
-from msgo_jax.cores import cores
-from msgo_jax.exact.period import price, proof, refinement
-from msgo_jax.model.objectives import Goal, goal_value
+from msgo_jax.components.emission_cap.rules import with_cap
+from msgo_jax.errors import InputError
+from msgo_jax.exact.methods import method_for
+from msgo_jax.exact.proof import OPTIMAL_GAP, Effort, Proof
+from msgo_jax.model.objectives import Goal
 from msgo_jax.model.problem import Problem
 
 
@@ -22,15 +23,8 @@ def refine(
 
     With `emission_cap`, `dispatch` must meet the cap, and so does the result.
     """
-    if problem.horizon is None:
-        return refinement.refine(problem, goal, dispatch, emission_cap=emission_cap)
-    from msgo_jax.exact.general.day import make_day
-    from msgo_jax.exact.horizon.refinement import refined
-
-    start = np.array(dispatch, dtype=np.float64)
-    return _best(
-        problem, goal, [refined(make_day(problem, goal, start, emission_cap), start), start]
-    )
+    problem = with_cap(problem, emission_cap)
+    return method_for(problem).refine(problem, goal, np.array(dispatch, dtype=np.float64))
 
 
 def refine_all(problem: Problem, goals: Sequence[Goal], dispatches: np.ndarray) -> np.ndarray:
@@ -38,18 +32,9 @@ def refine_all(problem: Problem, goals: Sequence[Goal], dispatches: np.ndarray) 
 
     No result is worse for its own goal than another result is.
     """
-    if problem.horizon is None:
-        return refinement.refine_all(problem, goals, dispatches)
     if len(goals) != len(dispatches):
         raise ValueError(f"{len(goals)} goals need as many dispatches, not {len(dispatches)}.")
-    pool = ThreadPoolExecutor(cores())
-    try:
-        found = list(pool.map(lambda *pair: refine(problem, *pair), goals, dispatches))
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-    return np.array(
-        [_best(problem, goal, [own, *found]) for goal, own in zip(goals, found, strict=True)]
-    )
+    return method_for(problem).refine_all(problem, goals, np.array(dispatches, dtype=np.float64))
 
 
 def certify(
@@ -58,24 +43,25 @@ def certify(
     dispatch: np.ndarray,
     *,
     time_limit: float,
+    gap: float = OPTIMAL_GAP,
     emission_cap: float | None = None,
     progress: Callable[[float, float], None] | None = None,
     keep: Callable[[np.ndarray], None] | None = None,
-) -> proof.Proof:
+) -> Proof:
     """Bound the optimum from below, and improve on the feasible `dispatch` where that is possible.
 
     The status is "optimal" if the gap is within 1e-7 of the goal's value without its offset. A
     Lagrangian bound is found whatever `time_limit` is, in seconds. `progress` receives the best
     value and the bound as they move. With a horizon, `keep` receives better schedules as they are
-    found. Ctrl-C ends the work and keeps both.
+    found. Ctrl-C ends the work and keeps both. So does a relative `gap`, once it is reached.
     """
-    if problem.horizon is None:
-        limits: dict[str, Any] = {"time_limit": time_limit, "emission_cap": emission_cap}
-        return proof.certify(problem, goal, dispatch, progress=progress, **limits)
-    from msgo_jax.exact.horizon.proof import certify as certify_day
-
-    start = np.array(dispatch, dtype=np.float64)
-    return certify_day(problem, goal, start, time_limit, emission_cap, progress, keep)
+    if not 0 <= gap <= 1:
+        raise InputError(f"gap must be from 0 to 1, not {gap!r}.")
+    problem, effort = (
+        with_cap(problem, emission_cap),
+        Effort(time_limit, max(gap, OPTIMAL_GAP), progress, keep),
+    )
+    return method_for(problem).certify(problem, goal, np.array(dispatch, dtype=np.float64), effort)
 
 
 def marginal_price(
@@ -86,14 +72,9 @@ def marginal_price(
     It is `None` where no small move delivers more. With a horizon it is a tuple, with the rise
     for one more MWh in each period.
     """
-    if problem.horizon is None:
-        return price.marginal_price(problem, goal, dispatch, emission_cap=emission_cap)
-    from msgo_jax.exact.general.day import make_day
-    from msgo_jax.exact.general.price import marginal_prices
-
-    schedule = np.asarray(dispatch, dtype=np.float64)
-    return marginal_prices(make_day(problem, goal, schedule, emission_cap), schedule)
+    return prices(with_cap(problem, emission_cap), goal, dispatch)["marginal_price"]
 
 
-def _best(problem: Problem, goal: Goal, schedules: list[np.ndarray]) -> np.ndarray:
-    return min(schedules, key=lambda schedule: goal_value(problem, goal, schedule))
+def prices(problem: Problem, goal: Goal, dispatch: np.ndarray) -> dict[str, Any]:
+    """`marginal_price` and the prices of the problem's rules, by their keys in a result."""
+    return method_for(problem).prices(problem, goal, np.array(dispatch, dtype=np.float64))

@@ -1,10 +1,13 @@
-"""A mixed-integer linear programme as plain arrays."""
+"""A mixed-integer linear programme, built from named blocks of columns and rows."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 Bounds = np.ndarray | float
+
+ABSENT = -1
+"""The number of a column or a row that a block leaves out."""
 
 
 class Programme(NamedTuple):
@@ -13,43 +16,91 @@ class Programme(NamedTuple):
     cost: np.ndarray
     lower: np.ndarray
     upper: np.ndarray
-    whole: np.ndarray  # which variables are integers
+    whole: np.ndarray  # which columns are integers
     row_lower: np.ndarray
     row_upper: np.ndarray
-    row: np.ndarray  # the entries of A
+    row: np.ndarray  # the entries of A; those of one place add up
     column: np.ndarray
     entry: np.ndarray
+    columns: dict[str, np.ndarray]  # the numbers of each block, in its shape
+    rows: dict[str, np.ndarray]
+
+    def activity(self, x: np.ndarray) -> np.ndarray:
+        """A @ x"""
+        return np.bincount(self.row, self.entry * x[self.column], len(self.row_lower))
 
 
 class Builder:
-    """Collects the blocks of a `Programme`."""
+    """Collects the blocks of a `Programme`. The arguments of each call are broadcast together.
+
+    A block gives its numbers in that shape, with `ABSENT` outside `where`.
+    """
 
     def __init__(self) -> None:
-        self._variables: list[tuple[np.ndarray, ...]] = []
-        self._rows: list[tuple[np.ndarray, ...]] = []
-        self._entries: list[tuple[np.ndarray, ...]] = []
+        self._columns = _Blocks(float, float, float, bool)
+        self._rows, self._entries = _Blocks(float, float), _Blocks(int, int, float)
 
-    def variables(
-        self, cost: np.ndarray, lower: Bounds, upper: Bounds, whole: bool = False
+    def columns(
+        self,
+        name: str,
+        cost: Bounds,
+        lower: Bounds,
+        upper: Bounds,
+        whole: bool = False,
+        where: np.ndarray | bool = True,
     ) -> np.ndarray:
-        """Add variables, and give their numbers."""
-        return _append(self._variables, cost, lower, upper, whole)
+        """Add variables."""
+        return self._columns.append(name, where, cost, lower, upper, whole)
 
-    def rows(self, count: int, lower: Bounds, upper: Bounds) -> np.ndarray:
-        """Add empty rows, and give their numbers."""
-        return _append(self._rows, lower + np.zeros(count), upper)
+    def rows(
+        self, name: str, lower: Bounds, upper: Bounds, where: np.ndarray | bool = True
+    ) -> np.ndarray:
+        """Add empty rows."""
+        return self._rows.append(name, where, lower, upper)
 
     def add(self, row: np.ndarray, column: np.ndarray, entry: Bounds) -> None:
-        """Add entries to the matrix. The arguments are broadcast together."""
-        _append(self._entries, row, column, entry)
+        """Add entries to the matrix, where both the row and the column exist."""
+        self._entries.append(None, (row != ABSENT) & (column != ABSENT), row, column, entry)
+
+    def elastic(self, name: str, rows: np.ndarray, penalty: float) -> np.ndarray:
+        """Let `rows` be missed at `penalty` per unit. Gives what is added and taken, (2, ...)."""
+        there = np.array([rows, rows]) != ABSENT
+        added, taken = columns = self.columns(name, penalty, 0.0, np.inf, where=there)
+        self.add(rows, added, 1.0)
+        self.add(rows, taken, -1.0)
+        return columns
 
     def programme(self) -> Programme:
         """All that was added."""
-        tables = self._variables, self._rows, self._entries
-        return Programme(*(np.concatenate(f) for table in tables for f in zip(*table, strict=True)))
+        arrays = [*self._columns.joined(), *self._rows.joined(), *self._entries.joined()]
+        return Programme._make([*arrays, self._columns.named, self._rows.named])
 
 
-def _append(blocks: list[tuple[np.ndarray, ...]], *fields: Bounds) -> np.ndarray:
-    before = sum(len(block[0]) for block in blocks)
-    blocks.append(tuple(field.ravel() for field in np.broadcast_arrays(*fields)))
-    return before + np.arange(len(blocks[-1][0]))
+def taken(values: np.ndarray, numbers: np.ndarray) -> np.ndarray:
+    """A solution's values or multipliers for a block, with 0 for what is `ABSENT`."""
+    return np.append(values, 0.0)[numbers]
+
+
+class _Blocks:
+    """Parallel arrays that grow block by block."""
+
+    def __init__(self, *types: type) -> None:
+        self._fields: list[list[np.ndarray]] = [[np.zeros(0, kind)] for kind in types]
+        self._size = 0
+        self.named: dict[str, np.ndarray] = {}
+
+    def append(self, name: str | None, where: np.ndarray | bool, *fields: Bounds) -> np.ndarray:
+        there, *arrays = np.broadcast_arrays(where, *fields)
+        for blocks, array in zip(self._fields, arrays, strict=True):
+            blocks.append(array[there])
+        if name is None:
+            return there
+        if name in self.named:
+            raise ValueError(f"The programme already has a block {name!r}.")
+        numbers, count = np.full(there.shape, ABSENT), len(self._fields[0][-1])
+        numbers[there] = self._size + np.arange(count)
+        self._size, self.named[name] = self._size + count, numbers
+        return numbers
+
+    def joined(self) -> list[np.ndarray]:
+        return [np.concatenate(blocks) for blocks in self._fields]

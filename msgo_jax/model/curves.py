@@ -1,16 +1,19 @@
 """Cost and emission curves of thermal units. A farm's coefficients are all zero here."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from msgo_jax.numerics import Array, namespace
+
+T = TypeVar("T", bound=tuple)
 
 
 class CostCurves(NamedTuple):
     """The coefficients of eq. 4, each of shape (fuels, units).
 
     A unit with fewer fuels than another repeats its last. The outer fuels reach to infinity, so
-    that an audit can price an output beyond the limits.
+    that an audit can price an output beyond the limits. If fuel prices change, `linear` has a
+    first axis of periods.
     """
 
     start: Array  # MW from which the fuel applies
@@ -22,6 +25,10 @@ class CostCurves(NamedTuple):
     valve_amplitude: Array  # $/h
     valve_frequency: Array  # rad/MW
 
+    def during(self, periods: slice | int) -> "CostCurves":
+        """The curves of some periods, or of one."""
+        return self._replace(linear=self.linear[periods]) if self.linear.ndim == 3 else self
+
 
 class EmissionCurves(NamedTuple):
     """The coefficients of eq. 19, each of shape (units,), in the system's emission unit."""
@@ -31,6 +38,19 @@ class EmissionCurves(NamedTuple):
     constant: Array
     exp_amplitude: Array
     exp_rate: Array  # 1/MW
+
+
+def side_by_side(tables: T, periods: int) -> T:
+    """Tables of units as tables of outputs, in which t * units + i is unit i in period t."""
+    xp = namespace(tables)
+    return type(tables)(
+        *(
+            xp.tile(table, periods)
+            if table.ndim < 3
+            else table.swapaxes(0, 1).reshape(table.shape[1], -1)
+            for table in tables
+        )
+    )
 
 
 def fuel_cost(

@@ -6,13 +6,12 @@ Results never report these values. Each run's dispatch is priced again by `objec
 import math
 from typing import NamedTuple
 
-import jax
 import jax.numpy as jnp
 from jax import Array
 
 from msgo_jax.errors import InputError
 from msgo_jax.fusion import stored
-from msgo_jax.model.curves import thermal_cost, thermal_emission
+from msgo_jax.model.curves import side_by_side, thermal_cost, thermal_emission
 from msgo_jax.model.objectives import Goal
 from msgo_jax.model.problem import Problem
 from msgo_jax.model.uncertain.farms import (
@@ -73,7 +72,10 @@ def fast_value(problem: Problem, tables: tuple[FarmTable, ...], goal: Goal, powe
     flat, cost, emission = power.ravel(), problem.cost, problem.emission
     if problem.horizon is not None:
         # One long axis vectorises well, and a short axis of units does not.
-        cost, emission = stored(jax.tree.map(lambda c: jnp.tile(c, len(power)), (cost, emission)))
+        periods = len(power)
+        cost, emission = stored(
+            (side_by_side(cost, periods), emission and side_by_side(emission, periods))
+        )
     thermal = jnp.zeros_like(flat)
     if goal.cost is not None:
         thermal += goal.cost * thermal_cost(cost, flat, unsigned_sine)

@@ -37,6 +37,12 @@ class Record(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
+def series_of(record: Record) -> dict[str, tuple]:
+    """The keys of `record` that have a value for each period."""
+    lists = {key: value for key, value in record if isinstance(value, tuple) and value}
+    return {key: value for key, value in lists.items() if not isinstance(value[0], tuple | Record)}
+
+
 def in_period(value: Any, period: int) -> Any:
     """A `Series`' value in a period, counted from 0."""
     return value[period] if isinstance(value, tuple) else value

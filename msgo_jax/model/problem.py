@@ -7,6 +7,7 @@ import numpy as np
 from msgo_jax.model.curves import CostCurves, EmissionCurves
 from msgo_jax.model.losses import Losses
 from msgo_jax.model.reach import Segments
+from msgo_jax.model.rules import Rule
 from msgo_jax.model.uncertain.farms import Farms, mapped
 from msgo_jax.model.uncertain.wind import Wind
 from msgo_jax.numerics import Array
@@ -43,6 +44,7 @@ class Problem(NamedTuple):
     segments: Segments | None  # the allowed ranges, if zones split any unit's
     other_farms: tuple[Farms, ...] = ()  # a group for each further law
     horizon: Horizon | None = None
+    rules: tuple[Rule, ...] = ()  # of the components that the system has
 
     @property
     def farms(self) -> tuple[Farms, ...]:
@@ -50,7 +52,7 @@ class Problem(NamedTuple):
         return self.other_farms if self.wind is None else (self.wind, *self.other_farms)
 
     def period(self, index: int) -> "Problem":
-        """One period of a horizon as a problem of its own, on the host and with no check."""
+        """One period of a horizon as a problem of its own, without `rules`. For the host."""
         lower, upper, segments = self.lower[index], self.upper[index], self.segments
         if segments is not None:
             # A range that the limits miss becomes a copy of the nearest one that they meet.
@@ -61,7 +63,19 @@ class Problem(NamedTuple):
             segments = Segments(*(np.clip(end, lower, upper) for end in ends))
         limits = {"lower": lower, "upper": upper, "least": lower, "most": upper}
         alone = self._replace(demand=self.demand[index], **limits, segments=segments, horizon=None)
+        alone = alone._replace(cost=self.cost.during(index), rules=())
         return alone.with_farms([mapped(farms, lambda key: key[index]) for farms in self.farms])
+
+    def as_day(self) -> "Problem":
+        """The problem with a horizon: one period is a day of one hour. For the host."""
+        if self.horizon is not None:
+            return self
+        rows: dict[str, Any] = {
+            key: np.asarray(getattr(self, key))[None] for key in self._fields[:5]
+        }
+        free = np.full(len(self.lower), np.inf)
+        day = self._replace(**rows, horizon=Horizon(free, free, 1.0, rows["lower"], rows["upper"]))
+        return day.with_farms([mapped(farms, lambda key: key[None]) for farms in self.farms])
 
     def with_farms(self, groups: list[Any]) -> "Problem":
         """The problem with these groups of farms in place of its own."""

@@ -1,4 +1,4 @@
-"""The balance repair: it makes every candidate feasible, so the search needs no penalty.
+"""The balance repair: it makes every candidate meet its limits, zones and the balance.
 
 Units are visited in random order, and each takes as much of the imbalance as its limits allow.
 That moves few units and leaves the others on their valve points, on which the paper's results
@@ -24,7 +24,7 @@ from msgo_jax.numerics import require_float64
 
 
 def repair(problem: Problem, key: Array, power: Array) -> Array:
-    """Feasible dispatches near the candidates `power`, of shape (candidates, units), in MW.
+    """Balanced dispatches near the candidates `power`, of shape (candidates, units), in MW.
 
     With several periods the shape is (candidates, periods, units). A candidate comes back with a
     NaN only if the demand was replaced by one that `problem.least` and `problem.most` do not

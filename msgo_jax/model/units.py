@@ -43,7 +43,7 @@ class Fuel(Range):
     """One cost curve (eq. 4) and the outputs at which it applies."""
 
     cost_quadratic: Number = 0.0  # $/MW²h
-    cost_linear: Number = 0.0  # $/MWh
+    cost_linear: Series[Number] = 0.0  # $/MWh
     cost_constant: Number = 0.0  # $/h
     valve_amplitude: Number = 0.0  # $/h
     valve_frequency: Number = 0.0  # rad/MW
@@ -112,8 +112,8 @@ class BaseUnit(Range):
         return self
 
 
-class ThermalUnit(Fuel, BaseUnit):
-    """A thermal unit, with one cost curve of its own or several `fuels`."""
+class Thermal(Fuel, BaseUnit):
+    """A thermal unit, with one cost curve of its own or several `fuels`. Components add keys."""
 
     name: Text
     kind: Literal["thermal"] = "thermal"

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from msgo_jax.components.registry import COMPONENTS
 from msgo_jax.errors import InputError, figure
 from msgo_jax.model.curves import CostCurves, EmissionCurves
 from msgo_jax.model.farm_units import Farm
@@ -41,6 +42,7 @@ def unchecked_problem(system: System) -> Problem:
         losses=_losses(system),
         segments=segments if len(allowed) > 1 else None,
         horizon=horizon if several else None,
+        rules=tuple(filter(None, (part.rule(system) for part in COMPONENTS.values()))),
     )
     return problem.with_farms(_farms(system))
 
@@ -70,13 +72,21 @@ def _padded(rows: list[list]) -> np.ndarray:
 
 
 def _cost_curves(system: System) -> CostCurves:
-    rows = []
+    rows, prices = [], []
     for unit in system.units:
         fuels = unit.curves
-        row = [[f.p_min, f.p_max, f.p_min, *(getattr(f, key) for key in COST_KEYS)] for f in fuels]
+        row = [
+            [f.p_min, f.p_max, f.p_min, *(in_period(getattr(f, key), 0) for key in COST_KEYS)]
+            for f in fuels
+        ]
         row[0][0], row[-1][1] = -np.inf, np.inf
         rows.append(row)
-    return CostCurves(*np.ascontiguousarray(np.moveaxis(_padded(rows), -1, 0)))
+        prices.append([fuel.cost_linear for fuel in fuels])
+    curves = CostCurves(*np.ascontiguousarray(np.moveaxis(_padded(rows), -1, 0)))
+    if not any(isinstance(price, tuple) for row in prices for price in row):
+        return curves
+    series = [[np.broadcast_to(price, system.periods or 1) for price in row] for row in prices]
+    return curves._replace(linear=np.ascontiguousarray(np.moveaxis(_padded(series), -1, 0)))
 
 
 def _emission_curves(system: System) -> EmissionCurves:

@@ -5,9 +5,15 @@ from typing import Annotated, Any
 
 from pydantic import Discriminator, Tag
 
+from msgo_jax.components.registry import ThermalKeys
 from msgo_jax.model.farm_units import Farm, SolarFarm, WindFarm
 from msgo_jax.model.fields import Number, Record
-from msgo_jax.model.units import ThermalUnit
+from msgo_jax.model.units import Thermal
+
+
+class ThermalUnit(ThermalKeys, Thermal):
+    """A thermal unit with the keys of all components."""
+
 
 KINDS: dict[str, type[ThermalUnit | Farm]] = {
     "thermal": ThermalUnit,

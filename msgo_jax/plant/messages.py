@@ -8,8 +8,8 @@ from pydantic import BaseModel
 
 from msgo_jax.errors import figure, suggestion
 from msgo_jax.model.fields import EACH, ONE
-from msgo_jax.model.units import Fuel, ThermalUnit
-from msgo_jax.plant.kinds import KINDS, LossCoefficients
+from msgo_jax.model.units import Fuel
+from msgo_jax.plant.kinds import KINDS, LossCoefficients, ThermalUnit
 
 
 def explain(

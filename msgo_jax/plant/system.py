@@ -7,8 +7,8 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, ValidationError, model_validator
 
+from msgo_jax.components.registry import COMPONENTS, SystemKeys, ThermalKeys
 from msgo_jax.errors import InputError, check_format, figure, suggestion
-from msgo_jax.model.farm_units import Farm
 from msgo_jax.model.fields import (
     MAX_OUTPUTS,
     MAX_UNITS,
@@ -17,16 +17,16 @@ from msgo_jax.model.fields import (
     Record,
     Series,
     Text,
+    series_of,
 )
 from msgo_jax.model.uncertain.farms import PRICES
-from msgo_jax.model.units import ThermalUnit
-from msgo_jax.plant.kinds import FARM_KINDS, LossCoefficients, Unit, named_unit
+from msgo_jax.plant.kinds import FARM_KINDS, LossCoefficients, ThermalUnit, Unit, named_unit
 from msgo_jax.plant.messages import explain
 
-FORMAT = 2  # the newest; a system is written in the oldest format that holds it
+FORMAT = 3  # the newest; a system is written in the oldest format that holds it
 
 
-class System(Record):
+class System(SystemKeys):
     """A validated, immutable power system. `load_system` makes one."""
 
     name: Text = "system"
@@ -49,6 +49,11 @@ class System(Record):
     @property
     def format(self) -> int:
         """The oldest format of system files that holds this system."""
+        thermal = [unit for unit in self.units if isinstance(unit, ThermalUnit)]
+        prices = (fuel.cost_linear for unit in thermal for fuel in (unit, *unit.fuels))
+        keyed = _uses(self, SystemKeys) or any(_uses(unit, ThermalKeys) for unit in thermal)
+        if keyed or any(isinstance(price, tuple) for price in prices):
+            return 3
         plain = (self.periods, self.period_hours, self.currency) == (None, 1, "$")
         new = any(unit.available is not None or unit.kind == "solar" for unit in self.units)
         return 1 if plain and not new else 2
@@ -82,6 +87,7 @@ class System(Record):
             or (several and any(min(unit.ramps) < math.inf for unit in thermal)),
             "zones": any(unit.prohibited_zones for unit in thermal),
             "fuels": any(unit.fuels for unit in thermal),
+            **{name: part.rule(self) is not None for name, part in COMPONENTS.items()},
         }
         return [feature for feature, there in present.items() if there]
 
@@ -89,7 +95,8 @@ class System(Record):
         """The system as a system file, ready for `json.dump` or `load_system`."""
         document = self.model_dump(mode="json", exclude_defaults=True)
         document["units"] = [_in_order(unit) for unit in document["units"]]
-        return {"format": self.format, "name": self.name, **document}
+        first: dict[str, Any] = {k: document[k] for k in ("source", "demand") if k in document}
+        return {"format": self.format, "name": self.name, **first, **document}
 
     def with_unit(self, name: str, /, **keys: Any) -> "System":
         """This system with other values for some keys of the unit `name`. `None` removes a key.
@@ -128,14 +135,17 @@ class System(Record):
                 f"{self.periods:,} periods x {len(self.units):,} units is past the limit of "
                 f"{MAX_OUTPUTS:,} outputs. Split the periods."
             )
+        records: list[tuple[str, Record]] = [("", self)]
         for unit in self.units:
-            laws = unit.LAWS[unit.law] if isinstance(unit, Farm) else ()
-            for key in ("available", *laws):
-                values = getattr(unit, key)
-                if isinstance(values, tuple) and len(values) != self.periods:
+            fuels = enumerate(getattr(unit, "fuels", ()), start=1)
+            records.append((f"{unit.name[:60]}: ", unit))
+            records += [(f"{unit.name[:60]}, fuel {i}: ", fuel) for i, fuel in fuels]
+        for place, record in records:
+            for key, values in series_of(record).items():
+                if len(values) != self.periods:
                     demand = f"has {self.periods}" if self.periods else "is 1 number, not a list"
                     raise ValueError(
-                        f"{unit.name[:60]}: {key} has {len(values)} entries, but demand {demand}."
+                        f"{place}{key} has {len(values)} entries, but demand {demand}."
                     )
         return self
 
@@ -180,6 +190,10 @@ def plain_numbers(value: Any) -> Any:
     if isinstance(value, list | tuple | range):
         return [plain_numbers(item) for item in value]
     return np.asarray(value).tolist() if hasattr(value, "__array__") else value
+
+
+def _uses(record: Record, keys: type[Record]) -> bool:
+    return any(getattr(record, key) != field.default for key, field in keys.model_fields.items())
 
 
 def _in_order(unit: dict[str, Any]) -> dict[str, Any]:

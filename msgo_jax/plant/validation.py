@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from msgo_jax.errors import warn
-from msgo_jax.model.units import ThermalUnit
+from msgo_jax.plant.kinds import ThermalUnit
 from msgo_jax.plant.system import System, plain_numbers, validate_system
 
 
@@ -21,11 +21,10 @@ def parse_system(document: Any, origin: str, places: Sequence[str] | None = None
     return system
 
 
-def with_demand(system: System, demand: float | Sequence[float] | None) -> System:
-    """`system` at another demand, or one for each period; `None` keeps its own."""
-    if demand is None:
-        return system
-    return validate_system({**dict(system), "demand": plain_numbers(demand)}, system.name)
+def with_keys(system: System, **keys: Any) -> System:
+    """`system` with other values for some of its own keys. `None` keeps a key as it is."""
+    given = {key: plain_numbers(value) for key, value in keys.items() if value is not None}
+    return validate_system({**dict(system), **given}, system.name) if given else system
 
 
 def _warn_of_asymmetry(system: System, origin: str) -> None:

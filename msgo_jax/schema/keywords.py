@@ -50,6 +50,7 @@ class Solve(_Algorithm, _Objective, total=False):
     refine: bool | None
     certify: bool | None
     time_limit: float | None
+    gap: float | None
 
 
 class Pareto(_Algorithm, total=False):
@@ -57,12 +58,14 @@ class Pareto(_Algorithm, total=False):
     refine: bool | None
     certify: bool | None
     time_limit: float | None
+    gap: float | None
 
 
 class Compare(_Algorithm, _Objective, total=False):
     certify: bool | None
     success_tolerance: float | None
     time_limit: float | None
+    gap: float | None
 
 
 class Tune(_Run, _Objective, total=False):
@@ -78,13 +81,16 @@ class Reproduce(TypedDict, total=False):
     runs: int | None
     seed: int | None
     time_limit: float | None
+    gap: float | None
 
 
 class Evaluate(_Objective, total=False):
     case: str | None
+    emission_cap: float | None
     tolerance: float | None
     certify: bool | None
     time_limit: float | None
+    gap: float | None
 
 
 class FitWind(TypedDict, total=False):

@@ -58,7 +58,10 @@ class Record(BaseModel):
     @model_serializer(mode="wrap")
     def _without_empty(self, serialize: Callable[[Any], dict[str, Any]]) -> dict[str, Any]:
         pairs = serialize(self).items()
-        return {k: v for k, v in pairs if k not in self._SPARSE or v not in (None, (), [])}
+        return {k: v for k, v in pairs if not self._omits(k, v)}
+
+    def _omits(self, key: str, value: Any) -> bool:
+        return key in self._SPARSE and value in (None, (), [])
 
     def to_dict(self) -> dict[str, Any]:
         """The record as `--json` prints it."""

@@ -13,7 +13,10 @@ from msgo_jax.schema.statistics import Distance, Friedman, FrontSearch, PairTest
 if TYPE_CHECKING:
     import pandas
 
-FORMAT = 2  # the newest; a result has the format of its system
+FORMAT = 3  # the newest; a result has the format of its system
+
+
+Price = float | tuple[float | None, ...] | None
 
 
 class FarmOutcome(Record):
@@ -31,7 +34,7 @@ class FarmOutcome(Record):
 class Point(Record):
     """A dispatch and what follows from it."""
 
-    _SPARSE = ("solar",)
+    _SPARSE = ("solar", "reserve")
 
     dispatch: Dispatch
     cost: float  # $/h; with several periods the total in $, and the emission likewise
@@ -40,6 +43,7 @@ class Point(Record):
     imbalance: EachPeriod  # generation less loss and demand, in MW
     wind: tuple[FarmOutcome, ...]
     solar: tuple[FarmOutcome, ...] = ()
+    reserve: EachPeriod | None = None  # the MW that the units hold, if the system asks for any
 
 
 class Best(Point):
@@ -47,7 +51,11 @@ class Best(Point):
 
     value: float  # of the objective
     # The objective's rise for one more MW of demand; with periods, for one more MWh in each.
-    marginal_price: float | tuple[float | None, ...] | None
+    marginal_price: Price
+    reserve_price: Price = None  # its rise for one more MW of reserve, per hour
+
+    def _omits(self, key: str, value: Any) -> bool:
+        return self.reserve is None if key == "reserve_price" else super()._omits(key, value)
 
 
 class Certificate(Record):
@@ -72,7 +80,7 @@ class Scaling(Record):
 class Result(Record):
     """What a command returns."""
 
-    format: Literal[1, 2] = 1
+    format: Literal[1, 2, 3] = 1
     command: str
 
     @model_validator(mode="before")
@@ -130,11 +138,19 @@ class Violation(Record):
     _SPARSE = ("period",)
 
     kind: Literal[
-        "balance", "p_min", "p_max", "available", "ramp_up", "ramp_down", "prohibited_zone"
+        "balance",
+        "p_min",
+        "p_max",
+        "available",
+        "ramp_up",
+        "ramp_down",
+        "prohibited_zone",
+        "reserve",
+        "emission_cap",
     ]
-    unit: str | None  # None for the balance
+    unit: str | None  # None for a constraint on all units
     index: int | None  # the unit's place in the dispatch, from 0
-    size: float  # MW by which it is missed
+    size: float  # MW by which it is missed; for the emission cap, the emission
     limit: float  # the nearest value that meets it, in MW
     saving: float | None = None  # what missing it saves, to first order; with `certify`
     period: int | None = None  # counted from 1, if the demand is a list

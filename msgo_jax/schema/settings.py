@@ -82,6 +82,9 @@ Case = Annotated[
     str | None, Field(description="C1a to C4c: a system, an objective and Table 1's settings.")
 ]
 TimeLimit = Annotated[Real, Field(ge=0, description="Seconds for the proof.")]
+Gap = Annotated[
+    Share, Field(description="The relative gap at which the proof may stop, as in 1e-3.")
+]
 
 
 class Settings(BaseModel):
@@ -156,6 +159,7 @@ class SolveSettings(AlgorithmSettings, ObjectiveSettings):
     refine: bool = Field(True, description="Refine the search's best to the optimum.")
     certify: bool = Field(True, description="Prove a lower bound.")
     time_limit: TimeLimit = 30.0
+    gap: Gap = 1e-7
 
     @model_validator(mode="after")
     def _check_cap(self) -> Self:
@@ -174,6 +178,7 @@ class ParetoSettings(AlgorithmSettings):
     refine: bool = Field(True, description="Refine each point to the optimum.")
     certify: bool = Field(False, description="Prove a lower bound for each point.")
     time_limit: TimeLimit = 30.0
+    gap: Gap = 1e-7
 
 
 class CompareSettings(AlgorithmSettings, ObjectiveSettings):
@@ -185,6 +190,7 @@ class CompareSettings(AlgorithmSettings, ObjectiveSettings):
         1e-4, description="With --certify, a run succeeds within this share of the optimum."
     )
     time_limit: TimeLimit = 30.0
+    gap: Gap = 1e-7
 
     @model_validator(mode="after")
     def _check_test(self) -> Self:
@@ -216,15 +222,18 @@ class ReproduceSettings(Settings):
     )
     seed: Seed = Field(0, description="Run i draws from fold_in(key(seed), i).")
     time_limit: TimeLimit = 30.0
+    gap: Gap = 1e-7
 
 
 class EvaluateSettings(ObjectiveSettings):
     command = "evaluate"
 
     case: Case = None
+    emission_cap: Real | None = Field(None, description="The most emission that is allowed.")
     tolerance: Factor = Field(1e-3, description="The MW by which a constraint may be missed.")
     certify: bool = Field(False, description="Say how far the dispatch is from the optimum.")
     time_limit: TimeLimit = 30.0
+    gap: Gap = 1e-7
 
 
 S = TypeVar("S", bound=Settings)

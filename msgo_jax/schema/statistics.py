@@ -14,7 +14,9 @@ Params = dict[str, Any]
 class Search(Record):
     """An algorithm's own outcome, before any refinement."""
 
-    values: Vector  # one a run
+    _SPARSE = ("unmet",)
+
+    values: Vector  # one per run
     dispatches: Dispatches
     best: float
     mean: float
@@ -24,6 +26,7 @@ class Search(Record):
     evaluations: int  # the most that a run spent, its initial population included
     history: Matrix  # (runs, iterations + 1): each run's best value so far
     over_cap: tuple[int, ...] = ()  # runs that never met the emission cap
+    unmet: tuple[int, ...] = ()  # runs that never kept all rules, the cap among them
     params: Params = Field(default_factory=dict)
     # The evaluations at which `history` ends. A NumPy function may stop short of it. Older files
     # have None, which means `evaluations`.
@@ -33,10 +36,13 @@ class Search(Record):
 class FrontSearch(Record):
     """The algorithm's own outcome for each weight, before any refinement."""
 
+    _SPARSE = ("unmet",)
+
     values: Matrix  # (weights, runs) of Φ
     costs: Vector  # of each weight's best run
     emissions: Vector
     evaluations: int  # of one run
+    unmet: tuple[tuple[int, int], ...] = ()  # (weight's place, run): it never kept all rules
     params: Params = Field(default_factory=dict)
 
 
@@ -78,6 +84,8 @@ class Distance(Record):
 class Trial(Record):
     """An algorithm's runs at one setting."""
 
+    _SPARSE = ("unmet",)
+
     stage: str  # the parameter that was varied, grid or validation
     alpha: float | None  # these three repeat `params`, and are None if it lacks them
     beta: float | None
@@ -86,6 +94,7 @@ class Trial(Record):
     std: float
     values: Vector
     params: Params  # all of them; `Tuning.tuned` names those that were varied
+    unmet: tuple[int, ...] = ()  # runs that never kept all rules
 
     @model_validator(mode="before")
     @classmethod

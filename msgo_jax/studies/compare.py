@@ -99,7 +99,7 @@ def _against_optimum(
 ) -> dict[str, Any]:
     leader = min(searches.values(), key=lambda search: search.best)
     start = leader.dispatches[leader.values.argmin()]
-    optimum, certificate = optimise(form, goal, start, runner, settings.time_limit)
+    optimum, certificate = optimise(form, goal, start, runner, settings)
     near = settings.success_tolerance * abs(optimum.value - goal.offset)
     distances = {}
     for name, search in searches.items():

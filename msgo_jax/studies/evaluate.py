@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from msgo_jax.components.emission_cap.rules import with_cap
 from msgo_jax.errors import InputError
-from msgo_jax.exact.general.start.diagnosis import make_problem
-from msgo_jax.model.feasibility import is_feasible
+from msgo_jax.exact.general.start.diagnosis import bracketed
+from msgo_jax.model.feasibility import is_feasible, residuals
 from msgo_jax.model.objectives import goal_value
 from msgo_jax.model.reach import NoDispatchFound
 from msgo_jax.plant.arrays import unchecked_problem
@@ -16,6 +17,7 @@ from msgo_jax.plant.system import System
 from msgo_jax.schema.results import Audit, Violation
 from msgo_jax.schema.settings import EvaluateSettings
 from msgo_jax.studies.measures.violations import violations, with_savings
+from msgo_jax.studies.stages.cap import under_cap
 from msgo_jax.studies.stages.formulation import formulate
 from msgo_jax.studies.stages.goals import goal_of
 from msgo_jax.studies.stages.optimum import price_used
@@ -26,10 +28,13 @@ def evaluate(
     system: System, dispatch: ArrayLike, settings: EvaluateSettings, progress: bool | None = None
 ) -> Audit:
     """See `msgo_jax.evaluate`."""
-    power, problem = _as_dispatch(system, dispatch), unchecked_problem(system)
+    power = _as_dispatch(system, dispatch)
+    problem = with_cap(unchecked_problem(system), settings.emission_cap)
+    if settings.emission_cap is not None:
+        require_emission(system, "an emission cap")
     if system.periods is None and not settings.certify:
         with suppress(NoDispatchFound):
-            make_problem(system)  # names an impossible demand, and implausible losses
+            bracketed(system, problem)  # names an impossible demand, and implausible losses
     if settings.objective != "cost":
         require_emission(system, f"the {settings.objective} objective")
     with np.errstate(over="ignore", invalid="ignore"):
@@ -49,7 +54,9 @@ def evaluate(
         judged["emission_price"] = price_used(settings, goal_of(form, settings)[0])
     # A miss of just the tolerance, as the outputs are typed, may come out a little above it.
     rounding = min(1e-14 * np.abs(power).sum(axis=-1).max(), 1e-3 * settings.tolerance)
-    beyond = tuple(miss for miss in missed if miss.size > settings.tolerance + rounding)
+    totals = {residual.rule for residual in residuals(problem, power) if not residual.per_period}
+    allowed = settings.tolerance + rounding  # in MW, which a total is not
+    beyond = tuple(miss for miss in missed if miss.size > allowed or miss.kind in totals)
     return Audit(
         **point, **judged, feasible=not beyond, violations=beyond, system=system, settings=settings
     )
@@ -88,14 +95,14 @@ def _judge(
     progress: bool | None,
 ) -> tuple[list[Violation], dict[str, Any]]:
     """`missed` with their savings, and an audit's fields that compare `power` with the optimum."""
-    form = formulate(system)
+    form = under_cap(formulate(system), settings.emission_cap, settings, progress)
     problem = form.problem
     start = power if is_feasible(problem, power) else form.any_dispatch()
     goal, _ = goal_of(form, settings, start)
     (best,) = form.refine([goal], [start])
-    best, certificate = form.certify(goal, best, settings.time_limit, progress)
+    best, certificate = form.certify(goal, best, settings, progress)
     optimum, value = form.best(goal, best), goal_value(problem, goal, power)
-    missed = with_savings(problem, goal, power, missed, optimum.marginal_price)
+    missed = with_savings(problem, goal, power, missed, optimum)
     causes = []
     if certificate.lower_bound is not None and value < certificate.lower_bound:
         ranked = sorted(missed, key=lambda violation: -(violation.saving or 0))

@@ -11,7 +11,7 @@ from msgo_jax.studies.measures import fronts
 from msgo_jax.studies.measures.scaling import SAME, conflict, goal_at, scaled
 from msgo_jax.studies.stages.entrants import Entrant
 from msgo_jax.studies.stages.environment import environment
-from msgo_jax.studies.stages.formulation import Formulation, formulate
+from msgo_jax.studies.stages.formulation import Formulation, Limits, formulate
 from msgo_jax.studies.stages.goals import solve_extremes
 from msgo_jax.studies.stages.points import require_emission
 from msgo_jax.studies.stages.searching import Searcher, prepare
@@ -42,7 +42,7 @@ def pareto(system: System, settings: ParetoSettings, runner: Runner, algorithm: 
             dispatches[i] = rival if lead > -1e-12 else dispatches[i]
     certificates: list[Certificate | None] = [None] * len(goals)
     if settings.certify and runner.leads:
-        _prove_all(form, goals, dispatches, certificates, settings.time_limit, runner)
+        _prove_all(form, goals, dispatches, certificates, settings, runner)
 
     candidates = [Point(**form.figures(dispatch)) for dispatch in dispatches]
     positions = scaled(scaling, candidates)
@@ -70,6 +70,7 @@ def pareto(system: System, settings: ParetoSettings, runner: Runner, algorithm: 
             emissions=np.array([total_emission(problem, dispatch) for dispatch in found]),
             evaluations=max(search.evaluations for search in searches),
             params=searches[0].params,
+            unmet=tuple((i, run) for i, search in enumerate(searches) for run in search.unmet),
         ),
         environment=environment(),
         seconds=runner.seconds,
@@ -81,14 +82,14 @@ def _prove_all(
     goals: list[Goal],
     dispatches: list[np.ndarray],
     certificates: list[Certificate | None],
-    time_limit: float,
+    limits: Limits,
     runner: Runner,
 ) -> None:
     """Fill in `certificates`, and `dispatches` where a proof finds better, until an interrupt."""
     with runner.timing("certify"):
         for i, goal in enumerate(goals):
             dispatches[i], certificate = form.certify(
-                goal, dispatches[i], time_limit, runner.progress, checkpoint=runner.checkpoint
+                goal, dispatches[i], limits, runner.progress, checkpoint=runner.checkpoint
             )
             certificates[i] = certificate
             if certificate.interrupted:

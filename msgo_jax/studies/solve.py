@@ -4,7 +4,7 @@ from msgo_jax.batch.runner import Runner
 from msgo_jax.plant.system import System
 from msgo_jax.schema.results import Solution
 from msgo_jax.schema.settings import SolveSettings
-from msgo_jax.studies.stages.cap import capped_search, cleanest_dispatch
+from msgo_jax.studies.stages.cap import under_cap
 from msgo_jax.studies.stages.entrants import Entrant
 from msgo_jax.studies.stages.environment import environment
 from msgo_jax.studies.stages.formulation import formulate
@@ -17,26 +17,21 @@ def solve(
     system: System, settings: SolveSettings, runner: Runner, algorithm: Entrant | None
 ) -> Solution:
     """See `msgo_jax.solve`. No algorithm means no search, and for one period no JAX."""
-    form, cap, limit = formulate(system), settings.emission_cap, settings.time_limit
+    form = formulate(system)
+    if algorithm is not None:
+        prepare([Searcher(form, algorithm, settings, runner)])
+    form = under_cap(form, settings.emission_cap, settings, runner.progress, runner.timing)
     if algorithm is None:
         with runner.timing("refine"):
-            search, (goal, scaling) = None, goal_of(form, settings)
-            if cap is None:
-                start = form.any_dispatch()
-            else:
-                start = cleanest_dispatch(form, cap, limit, runner.progress, runner.timing)
+            search, (goal, scaling), start = None, goal_of(form, settings), form.any_dispatch()
     else:
         searcher = Searcher(form, algorithm, settings, runner)
-        prepare([searcher])
         goal, scaling = make_goal(system, settings, searcher, settings.refine)
-        if cap is None:
-            (search,) = searcher.search([goal])
-        else:
-            search = capped_search(system, searcher, cap, limit)
+        (search,) = searcher.search([goal])
         start = search.dispatches[search.values.argmin()]
 
     best, certificate = optimise(
-        form, goal, start, runner, limit, refine=settings.refine, certify=settings.certify, cap=cap
+        form, goal, start, runner, settings, refine=settings.refine, certify=settings.certify
     )
     return Solution(
         system=system,

@@ -90,7 +90,7 @@ def _try(
     searches = (searcher.summarize(goal, outcome) for outcome in searcher.run(variants, stage))
     return [
         Trial.model_validate(
-            {key: getattr(search, key) for key in ("mean", "std", "values")}
+            {key: getattr(search, key) for key in ("mean", "std", "values", "unmet")}
             | {"stage": stage, "params": stored(variant.params)}
         )
         for variant, search in zip(variants, searches, strict=True)

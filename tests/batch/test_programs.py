@@ -13,6 +13,7 @@ import pytest
 from msgo_jax import InputWarning, fusion, pure
 from msgo_jax.batch import program_store, programs, tiles
 from msgo_jax.batch.jobs import Batch, Variant
+from msgo_jax.components.emission_cap.rules import EmissionCap
 from tests.systems import bundled
 
 
@@ -56,10 +57,14 @@ def key(store, monkeypatch):
     return key
 
 
+def capped(limit):
+    return {"rules": (EmissionCap(np.float64(limit)),)}
+
+
 def test_values_share_a_key(key):
     demand = {"demand": np.float64(1700)}
     assert key() == key(seed=4, runs=90, change=demand) == key(goal=pure.COST._replace(offset=2.0))
-    assert key(emission_cap=1.0) == key(emission_cap=2.0)
+    assert key(change=capped(1.0)) == key(change=capped(2.0))
 
 
 def test_each_shape_and_feature_has_a_key_of_its_own(key):
@@ -70,7 +75,7 @@ def test_each_shape_and_feature_has_a_key_of_its_own(key):
         key(goal=pure.EMISSION),
         key(population=11),
         key(iterations=6),
-        key(emission_cap=1.0),
+        key(change=capped(1.0)),
         key(change={"losses": None}),
         key(change={"demand": np.float32(2000)}),
     ]

@@ -11,9 +11,9 @@ from msgo_jax.exact.general.start.diagnosis import make_problem
 from msgo_jax.model.feasibility import is_feasible
 from msgo_jax.model.losses import delivered, incremental_loss
 from msgo_jax.model.objectives import COST, EMISSION, Goal, goal_value, imbalance, total_emission
-from msgo_jax.model.problem import _losses
+from msgo_jax.plant.arrays import _losses
 from msgo_jax.plant.system import validate_system
-from msgo_jax.plant.validation import with_demand
+from msgo_jax.plant.validation import with_keys
 from tests.systems import random_system
 
 GOALS = COST, EMISSION, Goal(2e-3, 1e-3, -7.0)
@@ -98,7 +98,9 @@ def nasty_problem(seed, size):
             share = rng.choice([0, 1, rng.random()], p=[0.05, 0.05, 0.9])
             power = np.array([low + share * (high - low) for low, high in ranges])
             with warnings.catch_warnings(action="ignore"):
-                return make_problem(with_demand(system, float(delivered(_losses(system), power))))
+                return make_problem(
+                    with_keys(system, demand=float(delivered(_losses(system), power)))
+                )
         except InputError:
             continue
 
@@ -170,4 +172,4 @@ def alike_problem(seed, size):
     ranges = [unit.allowed[rng.integers(len(unit.allowed))] for unit in system.units]
     power = np.array([rng.uniform(*ends) for ends in ranges])
     with warnings.catch_warnings(action="ignore"):
-        return make_problem(with_demand(system, float(delivered(_losses(system), power))))
+        return make_problem(with_keys(system, demand=float(delivered(_losses(system), power))))

@@ -37,7 +37,7 @@ def test_a_stored_system_opens_whole():
 @pytest.mark.parametrize(
     ("damage", "cause"),
     [
-        (lambda d: d.update(format=3), "needs a newer msgo-jax"),
+        (lambda d: d.update(format=4), "needs a newer msgo-jax"),
         (lambda d: d.pop("best"), "damaged: best"),
         (lambda d: d.pop("command"), "not a result"),
         (lambda d: d["search"].update(values="x"), "damaged: search.values"),

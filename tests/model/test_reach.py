@@ -15,8 +15,9 @@ from msgo_jax.model.feasibility import any_dispatch
 from msgo_jax.model.losses import delivered, incremental_loss
 from msgo_jax.plant.arrays import unchecked_problem
 from msgo_jax.plant.system import validate_system
-from msgo_jax.plant.validation import with_demand
-from tests.systems import allowed, plain, random_system
+from msgo_jax.plant.validation import with_keys
+from tests.rules import allowed
+from tests.systems import plain, random_system
 
 
 def refusal(system):
@@ -45,10 +46,10 @@ def test_the_limits_that_a_refusal_names_are_met(bend, zones):
     system = plain(5000 if zones else 20_000, unit, losses={"B": [[bend]], "B00": 1 / 3})
     words = refusal(system).removesuffix(" MW.").replace(",", "").split()
     for limit, side in (float(words[-3]), -1), (float(words[-1]), 1):
-        met = with_demand(system, limit)
+        met = with_keys(system, demand=limit)
         assert allowed(met, any_dispatch(make_problem(met)))
         beyond = limit + 3e-7 * (-side if zones else side)
-        assert refusal(with_demand(system, beyond)).split()[2].replace(",", "") not in words
+        assert refusal(with_keys(system, demand=beyond)).split()[2].replace(",", "") not in words
 
 
 def test_many_like_units_do_not_make_the_hole_slow_to_find():
@@ -72,7 +73,7 @@ def test_against_every_choice_of_segments(seed, size, lossy, share):
     boxes = np.array(list(itertools.product(*(unit.allowed for unit in system.units))))
     low, high = (delivered(unchecked_problem(system).losses, boxes[..., end]) for end in (0, 1))
     demand = low.min() + share * (high.max() - low.min())
-    system = with_demand(system, demand)
+    system = with_keys(system, demand=demand)
     if ((low <= demand + 1e-9) & (demand - 1e-9 <= high)).any():
         assert allowed(system, any_dispatch(make_problem(system)))
         return
@@ -130,7 +131,7 @@ def test_falling_delivery_against_every_face_of_every_box(seed):
     low, high = np.array([_exact_range(losses, box) for box in boxes]).T
     edges = np.concatenate((np.sort(low)[:3], np.sort(high)[-3:]))
     for demand in (*(edges - 1e-4), *edges, *(edges + 1e-4)):
-        asked = with_demand(system, float(demand))
+        asked = with_keys(system, demand=float(demand))
         if ((low <= demand) & (demand <= high)).any():
             assert allowed(asked, any_dispatch(make_problem(asked)))
         else:

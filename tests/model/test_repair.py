@@ -13,7 +13,8 @@ from msgo_jax import draws, pure
 from msgo_jax.model.balance.loop import balance_by_device
 from msgo_jax.model.balance.sums import _prefix_sums
 from msgo_jax.model.repair import rebalance
-from tests.systems import allowed, bundled, plain, random_of_one_shape, random_system
+from tests.rules import allowed
+from tests.systems import bundled, plain, random_of_one_shape, random_system
 
 KEY = jax.random.key(1)
 repair = jax.jit(pure.repair)

@@ -7,7 +7,8 @@ import pytest
 
 from msgo_jax import draws, pure
 from msgo_jax.model.repair_one import repair_one
-from tests.systems import allowed, random_of_one_shape, random_system
+from tests.rules import allowed
+from tests.systems import random_of_one_shape, random_system
 
 
 class Ordered:

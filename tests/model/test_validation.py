@@ -52,7 +52,7 @@ def test_a_bad_unit(change, cause):
         ({"units": []}, "units must have at least 1"),
         ({"units": [3]}, "a unit must be an object"),
         ({"demand": None}, "demand must be a number"),
-        ({"format": 3}, "needs a newer msgo-jax"),
+        ({"format": 4}, "needs a newer msgo-jax"),
         ({"format": "1"}, "format must be a number"),
     ],
 )

@@ -14,7 +14,8 @@ from msgo_jax import pure
 from msgo_jax.search.registry import ALGORITHMS
 from tests.batch.test_checkpoint import break_off, computed  # noqa: F401
 from tests.formats.test_result_json import holds
-from tests.systems import allowed_day, days_of_one_shape, plain, random_day
+from tests.rules import allowed_day
+from tests.systems import days_of_one_shape, plain, random_day
 
 CONFIGS = Path(__file__).parents[2] / "configs"
 SAMPLES = Path(__file__).parents[1] / "formats" / "samples" / "format2"

@@ -7,6 +7,7 @@ import msgo_jax as mj
 from msgo_jax.data import printed
 from msgo_jax.model.objectives import COST
 from msgo_jax.plant.arrays import unchecked_problem
+from msgo_jax.schema.results import Best
 from msgo_jax.studies.measures.violations import violations, with_savings
 from tests.systems import LEAST_COST, plain
 
@@ -108,7 +109,8 @@ def test_an_impossible_day_is_audited_too():
 def test_savings_of_a_day_count_its_hours_and_each_price():
     system = plain([100, 100, 100], (10, 60), (10, 90), period_hours=0.5)  # 10 and 11 $/MWh
     problem, power = unchecked_problem(system), np.array([[70, 30], [60, 38], [70, 30.0]])
-    missed = with_savings(problem, COST, power, violations(system, problem, power), (11, 12, None))
+    optimum = Best.model_construct(marginal_price=(11, 12, None))
+    missed = with_savings(problem, COST, power, violations(system, problem, power), optimum)
     assert [v.saving for v in missed] == [5, 12, None]
 
 

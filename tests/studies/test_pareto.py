@@ -8,7 +8,8 @@ import pytest
 import msgo_jax as mj
 from msgo_jax.data.cases import CASES
 from msgo_jax.studies.measures.fronts import membership, non_dominated
-from tests.systems import allowed, bundled
+from tests.rules import allowed
+from tests.systems import bundled
 
 STAIRS = [(1, 4), (2, 2), (4, 1)]
 

@@ -8,7 +8,8 @@ import pytest
 
 import msgo_jax as mj
 from msgo_jax import pure
-from tests.systems import allowed_day, bundled
+from tests.rules import allowed_day
+from tests.systems import bundled
 
 SMALL = {"case": "C1a", "iterations": 3, "runs": 3}  # 105 evaluations
 ALONE = {"refine": False, "certify": False}

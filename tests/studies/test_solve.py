@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from pydantic import ValidationError
 
 import msgo_jax as mj
-from tests.systems import LEAST_COST, LEAST_EMISSION, allowed, plain, random_of_one_shape
+from tests.rules import allowed
+from tests.systems import LEAST_COST, LEAST_EMISSION, plain, random_of_one_shape
 
 RAW = {"refine": False, "certify": False}
 

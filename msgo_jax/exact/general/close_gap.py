@@ -2,6 +2,7 @@
 
 import itertools
 import time
+from typing import Any
 
 import numpy as np
 
@@ -23,6 +24,10 @@ _MAX_STALLS = 3
 _MAX_BALANCES = 8
 _SOLUTIONS = 3  # of each solve that are followed up
 _COUNTED_SOLVES = 3
+_COARSE = 0.1  # of the gap, which a large model's errors may add up to
+
+TINY = 30
+"""The most outputs that go straight to an exact MILP."""
 
 
 Ranges = tuple[np.ndarray, np.ndarray, np.ndarray]
@@ -55,7 +60,15 @@ def close_gap(
     else:  # with the best schedule, by which the solver is checked
         own = np.arange(focus.size), focus.ravel(), focus.ravel()
         cells = cells_within(day, *map(np.concatenate, zip(ranges, own, strict=True)))
-    accuracy = 0.3 * incumbent.tolerance / incumbent.schedule.size
+    free = int((day.problem.lower < day.problem.upper).sum()) or 1
+    large = ranges is None and free > TINY
+
+    def tolerance() -> float:
+        """A large model is only as exact as the gap so far needs."""
+        gap = min(incumbent.value - max(incumbent.bound, bound), abs(incumbent.value))
+        return max(incumbent.tolerance, _COARSE * gap * large)
+
+    accuracy = 0.3 * tolerance() / free
     cells = _roughly_divided(incumbent, cells)
     balances = [enclosure(day, focus)]
     cells = _graded(day, cells, np.arange(focus.size), focus.ravel(), accuracy)
@@ -64,24 +77,31 @@ def close_gap(
             break
         if len(cells.kind) > _MAX_CELLS or stalls > _MAX_STALLS:
             break
-        scale = max(10 * incumbent.tolerance, 1e-7 * np.ptp(cells.under[0], axis=0).sum())
+        scale = max(10 * tolerance(), 1e-7 * np.ptp(cells.under[0], axis=0).sum())
         model = relaxation(day, cells, balances, scale, _cut_groups(cells))
-        answer = _solve(incumbent, model, known, deadline, nodes)
-        bound = max(
-            bound, model.base + scale * (answer.bound - ALLOWANCE - 1e-8 * abs(answer.bound))
-        )
-        before = len(cells.kind), cells.cut.sum(), incumbent.value
+        options = dict(MILP_OPTIONS)
+        if nodes is not None:
+            options["mip_max_nodes"] = nodes
+        start = model.whole_numbers(cells, focus)
+        answer = _solve(incumbent, model, options, known, start, deadline, large and not nodes)
+        bound = max(bound, _bound(model, answer.bound))
+        if ranges is None:
+            incumbent.raise_bound(bound)
+        accuracy = min(accuracy, 0.3 * tolerance() / free)
+        before = len(cells.kind), cells.cut.sum(), day.value(focus)
         source = cells
-        for number, solution in enumerate(answer.solutions[:_SOLUTIONS]):
+        for number, solution in enumerate(answer.solutions[: 1 if large else _SOLUTIONS]):
             if incumbent.done() or bound >= incumbent.cutoff:
                 break
             power, wrong = _read(day, source, model, solution, accuracy)
-            incumbent.offer(power, 1.0)
+            incumbent.offer(power, np.inf if large else 1.0)
             missed = np.abs(imbalance(day.problem, power)) > max(1e-6, 10 * day.band)
             if missed.any() and not number:
                 balances = [balances[0], *balances[1:][2 - _MAX_BALANCES :], enclosure(day, power)]
                 wrong = wrong | missed[:, None]
-            cells = _graded(day, cells, np.flatnonzero(wrong), power[wrong], accuracy, cut=True)
+            cells = _graded(
+                day, cells, np.flatnonzero(wrong), power[wrong], accuracy, cut=not large
+            )
         if incumbent.value < before[2] - incumbent.tolerance:
             focus = incumbent.schedule
             balances[0] = enclosure(day, focus)
@@ -91,29 +111,52 @@ def close_gap(
     return bound
 
 
+def _bound(model: Relaxation, dual_bound: float) -> float:
+    """The goal's bound, with the allowances for the solver's tolerances."""
+    return model.base + model.scale * (dual_bound - ALLOWANCE - 1e-8 * abs(dual_bound))
+
+
 def _solve(
-    incumbent: Incumbent, model: Relaxation, known: float, deadline: float, nodes: int | None
+    incumbent: Incumbent,
+    model: Relaxation,
+    options: dict[str, Any],
+    known: float,
+    start: tuple[np.ndarray, np.ndarray],
+    deadline: float,
+    live: bool,
 ) -> Answer:
-    """A schedule of the value `known` lies in the model, so a bound above it is a failure."""
-    most, nothing = (known - model.base) / model.scale, Answer(-np.inf, [], False)
+    """A schedule of the value `known` lies in the model, so a bound above it is a failure.
 
-    def watch(_: float) -> None:
+    If `live`, the model holds the whole day, and its bound and solutions count as they come.
+    """
+    most, deadline = (known - model.base) / model.scale, min(deadline, incumbent.deadline)
+
+    def watch(dual_bound: float) -> None:
+        if live and dual_bound <= most + 0.1:
+            incumbent.running_bound = min(_bound(model, dual_bound), known)
         if incumbent.done():
-            raise _Enough
+            raise _Enough(dual_bound)
 
+    def offer(solution: np.ndarray) -> None:
+        incumbent.offer(model.power(solution).reshape(incumbent.day.shape))
+
+    if model.programme.whole.any():
+        options = {**options, "objective_bound": most + 1}
     for presolve in ("on", "off"):
-        options = {**MILP_OPTIONS, "presolve": presolve}
-        if model.programme.whole.any():
-            options["objective_bound"] = most + 1
-        if nodes is not None:
-            options["mip_max_nodes"] = nodes
+        options = {**options, "presolve": presolve}
         try:
-            answer = minimise(model.programme, options, min(deadline, incumbent.deadline), watch)
-        except _Enough:
-            break
-        if answer.bound <= most + 0.1 and answer.bound > -np.inf:
+            answer = minimise(
+                model.programme, options, deadline, watch, offer if live else None, start
+            )
+        except _Enough as enough:
+            answer = Answer("stopped", enough.args[0], [])
+        if -np.inf < answer.bound <= most + 0.1:
             return answer
-    return nothing
+        if live:
+            incumbent.running_bound = -np.inf
+        if incumbent.done():
+            break
+    return Answer("stopped", -np.inf, [])
 
 
 class _Enough(Exception):

@@ -5,12 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
+from msgo_jax.components.emission_cap.rules import cap_of
 from msgo_jax.errors import InputError
+from msgo_jax.exact.general.constraints import Constraints, Prices
 from msgo_jax.exact.period.subproblem import BALANCE, Subproblem
 from msgo_jax.exact.units.fleet import Fleet
 from msgo_jax.exact.units.pieces import EPSILON
-from msgo_jax.model.feasibility import BALANCE_TOLERANCE, is_feasible
-from msgo_jax.model.objectives import Goal, goal_value, imbalance, total_emission
+from msgo_jax.model.curves import side_by_side
+from msgo_jax.model.feasibility import BALANCE_TOLERANCE, is_feasible, residuals
+from msgo_jax.model.objectives import Goal, goal_value, imbalance
 from msgo_jax.model.problem import Horizon, Problem
 from msgo_jax.model.reach import Segments
 from msgo_jax.model.uncertain.farms import mapped
@@ -27,8 +30,7 @@ class Day:
     problem: Problem
     horizon: Horizon
     goal: Goal
-    cap: float | None  # on the total emission
-    band: float  # MW of imbalance that a solution may have in a period, and that bounds cover
+    band: float  # MW by which a solution may miss a balance or a rule, and that bounds cover
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -36,12 +38,24 @@ class Day:
         return self.problem.lower.shape
 
     @cached_property
+    def cap(self) -> float | None:
+        """The cap on the total emission, if there is one."""
+        return cap_of(self.problem)
+
+    @cached_property
+    def constraints(self) -> Constraints:
+        """The ramps and the rules, as linear rows."""
+        problem, horizon = self.problem, self.horizon
+        limits = problem.lower, problem.upper
+        return Constraints(limits, horizon.ramp_down, horizon.ramp_up, problem.rules)
+
+    @cached_property
     def outputs(self) -> Subproblem:
         """The outputs as one period's units. Their goal counts the hours; their cap is a rate."""
         hours = float(self.horizon.hours)
         goal = Goal(*(factor and factor * hours for factor in self.goal[:2]))
         cap = None if self.cap is None else self.cap / hours
-        return Subproblem(_Outputs(_side_by_side(self.problem)), goal, cap, self.band)
+        return Subproblem(_Outputs(_as_one_period(self.problem)), goal, cap, self.band)
 
     @cached_property
     def ramps(self) -> np.ndarray:
@@ -56,42 +70,48 @@ class Day:
         return self.problem.upper.max(axis=0) - self.problem.lower.min(axis=0)
 
     @cached_property
-    def tied(self) -> np.ndarray:
-        """The steps whose limits leave a ramp room to bind, (periods - 1, units)."""
-        lower, upper = self.problem.lower, self.problem.upper
-        falls = upper[:-1] - lower[1:] > self.horizon.ramp_down
-        return falls | (upper[1:] - lower[:-1] > self.horizon.ramp_up)
+    def concave(self) -> bool:
+        """Whether the goal has concave stretches: valve points, or changes of fuel."""
+        cost = self.problem.cost
+        return bool(self.goal.cost and (np.any(cost.valve_amplitude) or len(cost.start) > 1))
 
     def value(self, schedule: np.ndarray) -> float:
         """The goal at a schedule."""
         return float(goal_value(self.problem, self.goal, schedule))
 
     def admits(self, schedule: np.ndarray) -> bool:
-        """Whether a schedule is allowed, balanced, and within the ramps and the cap."""
-        return bool(
-            np.abs(imbalance(self.problem, schedule)).max() <= self.band
-            and is_feasible(self.problem, schedule)
-            and (self.cap is None or total_emission(self.problem, schedule) <= self.cap)
-        )
+        """Whether a schedule is a solution."""
+        return bool(is_feasible(self.problem, schedule, self.band))
+
+    def prices(self, power: np.ndarray | None = None, rows: np.ndarray | None = None) -> Prices:
+        """From the multipliers of the balances and of the constraints, which are 0 if left out."""
+        power = np.zeros(self.shape[0]) if power is None else power
+        rows = np.zeros(self.constraints.count) if rows is None else rows
+        return self.constraints.prices(power, rows, float(self.horizon.hours))
 
 
-def make_day(problem: Problem, goal: Goal, schedule: np.ndarray, cap: float | None) -> Day:
-    """The task of improving on `schedule`, which must be feasible and within the cap."""
+def make_day(problem: Problem, goal: Goal, schedule: np.ndarray) -> Day:
+    """The task of improving on `schedule`, which must be feasible. `problem` has a horizon."""
     assert problem.horizon is not None
     cost, emission = (float(factor) if factor else None for factor in goal[:2])
     if not all(0 <= (factor or 0) < np.inf for factor in (cost, emission)):
         raise InputError("The factors of a goal must be finite and not negative.")
-    if schedule.shape != problem.lower.shape or not is_feasible(problem, schedule):
+    if schedule.shape != problem.lower.shape or not is_feasible(
+        problem._replace(rules=()), schedule
+    ):
         raise InputError(
             f"The schedule to start from must have the shape {problem.lower.shape}, keep all "
             f"limits and ramps, and meet each demand within {BALANCE_TOLERANCE:g} MW."
         )
-    if cap is not None and not total_emission(problem, schedule) <= cap:
-        raise InputError("The schedule to start from must meet the emission cap.")
-    rounding = 8 * EPSILON * np.abs(schedule).sum(axis=1).max()
-    band = max(BALANCE, np.abs(imbalance(problem, schedule)).max() + rounding)
-    cap = None if cap is None or cap == np.inf else float(cap)
-    return Day(problem, problem.horizon, Goal(cost, emission), cap, float(band))
+    missed = [np.abs(imbalance(problem, schedule)).max()]
+    for residual in residuals(problem, schedule):
+        if residual.beyond(BALANCE_TOLERANCE) != 0:
+            raise InputError(
+                f"The schedule to start from must meet the {residual.rule.replace('_', ' ')}."
+            )
+        missed.append(np.max(residual.size))
+    band = max(BALANCE, max(missed) + 8 * EPSILON * np.abs(schedule).sum(axis=1).max())
+    return Day(problem, problem.horizon, Goal(cost, emission), float(band))
 
 
 class _Outputs(Fleet):
@@ -101,22 +121,30 @@ class _Outputs(Fleet):
         return np.arange(self.size)[:, None]
 
 
-def _side_by_side(problem: Problem) -> Problem:
-    """One period, without losses or a demand, that has a unit for each output."""
+def _as_one_period(problem: Problem) -> Problem:
+    """One period, without losses, rules or a demand, that has a unit for each output."""
     periods, units = problem.lower.shape
     lower, upper = problem.lower.ravel(), problem.upper.ravel()
 
-    def repeated(tables: tuple) -> tuple:
-        return type(tables)(*(np.tile(table, periods) for table in tables))
-
     segments = None
     if problem.segments is not None:  # those that a period's limits miss are empty
-        low, high = repeated(problem.segments)
+        low, high = side_by_side(problem.segments, periods)
         segments = Segments(np.maximum(low, lower), np.minimum(high, upper))
     starts = units * np.arange(periods)[:, None]
     farms = tuple(
         mapped(group, np.ravel)._replace(unit=(starts + group.unit).ravel())  # type: ignore[attr-defined]
         for group in problem.farms
     )
-    cost, emission = repeated(problem.cost), problem.emission and repeated(problem.emission)
-    return Problem(0.0, lower, upper, lower, upper, cost, emission, None, None, segments, farms)  # type: ignore[arg-type]
+    return Problem(
+        demand=0.0,
+        lower=lower,
+        upper=upper,
+        least=lower,
+        most=upper,
+        cost=side_by_side(problem.cost, periods),
+        emission=problem.emission and side_by_side(problem.emission, periods),
+        wind=None,
+        losses=None,
+        segments=segments,
+        other_farms=farms,
+    )

@@ -8,7 +8,7 @@ import numpy as np
 from msgo_jax.exact.general.day import Day
 from msgo_jax.exact.general.polish import polish
 from msgo_jax.exact.general.splice import Pool
-from msgo_jax.exact.period.subproblem import OPTIMAL_GAP
+from msgo_jax.exact.proof import OPTIMAL_GAP
 
 
 class Incumbent:
@@ -24,9 +24,10 @@ class Incumbent:
         deadline: float = np.inf,
         precision: float = OPTIMAL_GAP,
     ) -> None:
-        self.day, self.deadline, self._precision = day, deadline, precision
+        self.day, self.deadline, self.precision = day, deadline, precision
         self.best = schedule, day.value(schedule)
-        self.bound = -np.inf
+        self._bound = -np.inf
+        self.running_bound = -np.inf  # of a MILP that is being solved, and may yet be disbelieved
         self._lock, self._pool, self._spliced = threading.Lock(), Pool(day), set[int]()
 
     @property
@@ -40,9 +41,14 @@ class Incumbent:
         return self.best[1]
 
     @property
+    def bound(self) -> float:
+        """No solution has a lower goal."""
+        return max(self._bound, self.running_bound)
+
+    @property
     def tolerance(self) -> float:
         """The gap at which work ends."""
-        return max(self._precision * abs(self.value), 1e-30)
+        return max(self.precision * abs(self.value), 1e-30)
 
     @property
     def cutoff(self) -> float:
@@ -50,8 +56,13 @@ class Incumbent:
         return self.value - 0.9 * self.tolerance
 
     @property
+    def bounded(self) -> bool:
+        """Whether there is any bound. Curves that overflow give none."""
+        return self.bound > -np.inf
+
+    @property
     def closed(self) -> bool:
-        """Whether the schedule is proven optimal."""
+        """Whether the gap is within the tolerance."""
         return self.value - self.bound <= self.tolerance
 
     def done(self) -> bool:
@@ -76,7 +87,7 @@ class Incumbent:
         if found.schedule is None or self.day.cap is not None:
             return gained
         self._pool.add(found.schedule)
-        toll = np.abs(found.prices.ramp).max(initial=0.0) or np.abs(found.prices.power).max()
+        toll = np.abs(found.prices.rows).max(initial=0.0) or np.abs(found.prices.power).max()
         spliced, value = self._pool.splice(self.schedule, toll)
         if (
             value < self.value - self.tolerance
@@ -90,5 +101,5 @@ class Incumbent:
     def raise_bound(self, bound: float) -> None:
         """Take a bound that holds for every solution."""
         with self._lock:
-            if self.bound < bound < np.inf:
-                self.bound = bound
+            if self._bound < bound < np.inf:
+                self._bound = bound

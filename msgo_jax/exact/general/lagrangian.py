@@ -1,8 +1,8 @@
-"""The Lagrangian bound: price the balances, the ramps and the cap, and let every output choose."""
+"""The Lagrangian bound: price the balances and the constraints, and let every output choose."""
 
 import numpy as np
 
-from msgo_jax.exact.general.constraints import Prices, no_prices
+from msgo_jax.exact.general.constraints import Prices
 from msgo_jax.exact.general.day import Day
 from msgo_jax.exact.general.delivery import Delivery
 from msgo_jax.exact.general.incumbent import Incumbent
@@ -26,30 +26,21 @@ def bound_at(
     day: Day, cells: Cells, delivery: Delivery, prices: Prices
 ) -> tuple[float, np.ndarray]:
     """The bound at any prices, and by how much dividing each cell might raise it."""
-    price, ramp, emission_price = prices
+    constraints = day.constraints
+    price, multipliers, emission_price = day.prices(prices.power, prices.rows)
+    charged = constraints.charges(multipliers)
     delivered = delivery.points(cells, np.where(price[:, None] >= 0, delivery.least, delivery.most))
     change = cells.power - delivery.power.ravel()[cells.kind]
     charges = np.array(
-        [
-            -price[cells.kind // day.shape[1]] * delivered,
-            prices.on_outputs().ravel()[cells.kind] * change,
-        ]
+        [-price[cells.kind // day.shape[1]] * delivered, charged[cells.kind] * change]
     )
     terms = np.array([cells.under[0], emission_price * cells.under[1], *charges])
     under = (terms.sum(axis=0) - ROUNDING * np.abs(terms).sum(axis=0)).min(axis=0)
     starts = starts_of(cells.kind)
     least = np.minimum.reduceat(under, starts)
-    rest = (
-        price * delivery.missing - np.abs(price) * delivery.band,
-        ramp * np.diff(delivery.power, axis=0)
-        - np.abs(ramp) * np.where(ramp > 0, *day.ramps[::-1]),
-        np.array(-emission_price * (day.outputs.cap or 0.0)),
-        least,
-    )
-    rounding = ROUNDING * (
-        sum(np.abs(part).sum() for part in rest) + 4 * (np.abs(ramp) * day.ramps.max(axis=0)).sum()
-    )
-    bound = sum(part.sum() for part in rest) - rounding
+    rest = price * delivery.missing - np.abs(price) * delivery.band, least
+    bound = sum(part.sum() - ROUNDING * np.abs(part).sum() for part in rest)
+    bound += constraints.constant(multipliers, delivery.power, day.band)
     ends = (cells.actual[0] + emission_price * cells.actual[1] + charges.sum(axis=0))[::2]
     known = np.minimum.reduceat(ends.min(axis=0), starts)
     noise = 4 * (cells.noise[0] + emission_price * cells.noise[1])
@@ -94,4 +85,4 @@ def period_prices(day: Day, cells: Cells, delivery: Delivery) -> Prices:
     for stride in 2 ** np.arange(10)[::-1]:
         chosen = least_of_each(value - options[place + stride][period] * delivered, starts)
         place += stride * (delivered[chosen].reshape(day.shape).sum(axis=1) <= delivery.missing)
-    return no_prices(day)._replace(power=options[place])
+    return day.prices(options[place])

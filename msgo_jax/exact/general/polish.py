@@ -10,18 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msgo_jax.exact.general.constraints import Prices, add_ramps, no_prices, ramp_prices
+from msgo_jax.exact.general.constraints import Prices, Terms
 from msgo_jax.exact.general.day import Day
 from msgo_jax.exact.period.local.free_ranges import DIRECTIONS, Moves, possible_moves
 from msgo_jax.exact.units.pieces import EPSILON, nearest_allowed
-from msgo_jax.lp.duals import Simplex
-from msgo_jax.lp.programme import Builder
+from msgo_jax.lp.highs import Simplex
+from msgo_jax.lp.programme import Builder, taken
 from msgo_jax.model.losses import incremental_loss
 from msgo_jax.model.objectives import imbalance, total_emission
 
 _KNOTS = np.array([0, 1 / 16, 1 / 4, 1])[:, None, None]  # of the box's radius
 _MAX_STEPS = 60
-_PENALTY = 1e4  # for a MW of violation, in steepest slopes
+_PENALTY = 1e4  # per MW of violation, in steepest slopes
 _FINEST = 1e-7  # the last radius, as a share of the widest range
 
 
@@ -31,6 +31,15 @@ class Polished(NamedTuple):
     schedule: np.ndarray | None
     value: float
     prices: Prices
+
+
+class Step(NamedTuple):
+    """The optimum of one linear programme."""
+
+    power: np.ndarray
+    own: np.ndarray | float  # the components' columns
+    prices: Prices
+    violated: bool  # whether it misses a constraint
 
 
 def polish(
@@ -45,19 +54,18 @@ def polish(
     widest = float((day.problem.upper - day.problem.lower).max()) or 1.0
     radius = min(radius, widest / 2)
     power = nearest_allowed(pieces, start.ravel()).reshape(day.shape)
-    value, prices = day.value(power), no_prices(day)
+    value, last = day.value(power), Step(power, 0.0, day.prices(), False)
     best = (power, value) if day.admits(power) else (None, np.inf)
     for number in range(_MAX_STEPS):
-        step = None if time.monotonic() >= deadline else _step(day, power, radius, prices, deadline)
+        step = None if time.monotonic() >= deadline else _step(day, last, radius, deadline)
         if step is None:
             break
-        moved, prices, violated = step
-        length, power = np.abs(moved - power).max(), moved
+        length, power, last = np.abs(step.power - power).max(), step.power, step
         value, before = day.value(power), value
         admitted = day.admits(power)
         if admitted and value < best[1]:
             best = power, value
-        if violated and best[0] is None:  # the box stays wide while it holds no solution
+        if step.violated and best[0] is None:  # the box stays wide while it holds no solution
             if length <= _FINEST * widest or number > 10:
                 break
             radius = min(3 * radius, widest)
@@ -67,7 +75,7 @@ def polish(
         if radius <= _FINEST * widest and (admitted or not length):
             break
         radius = max(min(0.75 * radius, max(2 * length, radius / 32)), _FINEST * widest)
-    return Polished(best[0], best[1], prices)
+    return Polished(best[0], best[1], last.prices)
 
 
 def local_moves(day: Day, power: np.ndarray, blur: float = 1e-10) -> Moves:
@@ -76,21 +84,22 @@ def local_moves(day: Day, power: np.ndarray, blur: float = 1e-10) -> Moves:
     return moves._replace(gain=1 - incremental_loss(day.problem.losses, power).ravel())
 
 
-def local_prices(day: Day, power: np.ndarray, radius: float) -> Prices | None:
-    """The multipliers of the best move within `radius`, or within a few times the imbalance."""
-    step = _step(day, power, max(radius, 10 * day.band), no_prices(day), np.inf)
-    return step and step[1]
+def local_step(day: Day, power: np.ndarray, radius: float) -> Step | None:
+    """The best move within `radius`, or within a few times the imbalance."""
+    start, radius = Step(power, 0.0, day.prices(), False), max(radius, 10 * day.band)
+    step = _step(day, start, radius, np.inf)
+    if step and np.size(step.own):  # once the components' columns are near, they come out exactly
+        return _step(day, start._replace(own=step.own), radius, np.inf)
+    return step
 
 
-def _step(
-    day: Day, power: np.ndarray, radius: float, last: Prices, deadline: float
-) -> tuple[np.ndarray, Prices, bool] | None:
-    """The model's optimum, its multipliers, and whether it violates a constraint."""
-    moves, (periods, units) = local_moves(day, power), day.shape
+def _step(day: Day, last: Step, radius: float, deadline: float) -> Step | None:
+    power, (periods, units) = last.power, day.shape
+    moves = local_moves(day, power)
     room = np.minimum(np.abs(moves.end - power.ravel()), radius)
     bends = np.maximum(moves.bends, 0.0)
     if (losses := day.problem.losses) is not None and losses.quadratic is not None:
-        lost = 2 * np.outer(last.power, losses.quadratic.diagonal()).ravel()
+        lost = 2 * np.outer(last.prices.power, losses.quadratic.diagonal()).ravel()
         bends[0] = np.maximum(moves.bends[0] + lost, 0.0)
     knots = np.minimum(_KNOTS * radius, room)
     knots[1:-1] = np.where(bends.any(axis=0), knots[1:-1], 0.0)
@@ -107,25 +116,25 @@ def _step(
     scale[scale == 0] = 1.0
 
     builder = Builder()  # in units of the radius and of the steepest slope
-    columns = builder.variables(slopes[0] / scale[0], 0.0, (far - near) / radius)
+    columns = builder.columns("move", slopes[0] / scale[0], 0.0, (far - near) / radius)
     missing = -imbalance(day.problem, power) / radius
-    balance = builder.rows(periods, missing, missing)
+    balance = builder.rows("balance", missing, missing)
     builder.add(balance[output // units], columns, sign * moves.gain[output])
-    steps, reach = np.diff(power, axis=0), room.reshape(2, periods, units)
-    down, up = -day.horizon.ramp_down - steps, day.horizon.ramp_up - steps
-    wanted = (reach[1, 1:] + reach[0, :-1] > up) | (reach[0, 1:] + reach[1, :-1] > -down)
-    ramps = add_ramps(builder, wanted, (down / radius, up / radius), columns, output, sign)
-    broken = ramps[((down > 0) | (up < 0))[wanted]]
-    cap = builder.rows(0, 0.0, 0.0)
-    if day.cap is not None:
-        spare = day.cap - 1e-13 * abs(day.cap) - total_emission(day.problem, power)
-        cap = builder.rows(1, -np.inf, spare / (day.horizon.hours * radius * scale[1]))
-        builder.add(cap, columns, slopes[1] / scale[1])
-    elastic = np.concatenate((balance, broken, cap))
-    for direction in (1.0, -1.0):
-        builder.add(
-            elastic, builder.variables(np.full(len(elastic), _PENALTY), 0.0, np.inf), direction
-        )
+    constraints, hours = day.constraints, float(day.horizon.hours)
+    model, own = constraints.programme, constraints.own
+    emission = total_emission(day.problem, power) if constraints.on_emission.any() else 0.0
+    x = constraints.point(power, emission + 1e-13 * abs(emission), last.own)
+    least, most = constraints.room(x)
+    inserted = constraints.insert(
+        builder,
+        Terms(columns, output, sign, hours * slopes[1]),
+        (least / radius, most / radius),
+        constraints.can_bind(power.ravel() - room[0], power.ravel() + room[1]),
+        ((model.lower[own] - x[own]) / radius, (model.upper[own] - x[own]) / radius),
+        hours * scale[1],
+    )
+    broken = inserted.only((least > 0) | (most < 0) | constraints.on_emission)
+    elastic = builder.elastic("miss", np.concatenate((balance, broken)), _PENALTY)
 
     found = Simplex(builder.programme()).solve(deadline)
     if found is None:
@@ -135,7 +144,7 @@ def _step(
     for end in moves.end:  # a kink that is reached is reached exactly
         moved = np.where(np.abs(moved - end) <= 8 * EPSILON * (np.abs(end) + radius), end, moved)
     duals = scale[0] * found.multipliers
-    emission_price = max(-duals[cap].sum() / scale[1], 0.0)
-    prices = Prices(duals[balance], ramp_prices(wanted, duals[ramps]), emission_price)
-    violated = radius * found.variables[len(columns) :].sum() > day.band * periods
-    return moved.reshape(day.shape), prices, bool(violated)
+    prices = day.prices(duals[balance], inserted.multipliers(duals))
+    violated = radius * taken(found.variables, elastic).sum() > day.band * periods
+    held = x[own] + radius * found.variables[inserted.own]
+    return Step(moved.reshape(day.shape), held, prices, bool(violated))

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msgo_jax.exact.general.constraints import Prices, add_ramps, ramp_prices
+from msgo_jax.exact.general.constraints import Inserted, Prices, Terms
 from msgo_jax.exact.general.day import Day
 from msgo_jax.exact.general.delivery import Delivery
 from msgo_jax.exact.units.enclosures import Cells
 from msgo_jax.exact.units.pieces import ROUNDING, starts_of
+from msgo_jax.lp.choices import add_choices
 from msgo_jax.lp.programme import Builder, Programme
 
 
@@ -22,16 +23,27 @@ class Relaxation(NamedTuple):
 
     programme: Programme
     points: tuple[np.ndarray, np.ndarray]  # which of the three, and of which cell
+    output: np.ndarray  # of each point
+    megawatts: np.ndarray
+    steps: np.ndarray  # for each whole number, the first cell at which it is 1
     base: float
     scale: float
-    rows: tuple[np.ndarray, ...]  # of the first balance from both sides, the ramps and the cap
-    tied: np.ndarray  # the steps that have a row
+    constraints: Inserted
 
-    def prices(self, multipliers: np.ndarray) -> Prices:
+    def power(self, solution: np.ndarray) -> np.ndarray:
+        """The MW of each output."""
+        return np.bincount(self.output, solution[: len(self.output)] * self.megawatts)
+
+    def whole_numbers(self, cells: Cells, schedule: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The columns that choose the groups, and their values at `schedule`."""
+        own = cells.locate(np.arange(schedule.size), schedule.ravel())
+        return self.programme.columns["above"], own[cells.kind[self.steps]] >= self.steps
+
+    def prices(self, day: Day, multipliers: np.ndarray) -> Prices:
         """From the solver's multipliers."""
-        at_least, at_most, ramps, cap = (self.scale * multipliers[rows] for rows in self.rows)
-        power = at_least + at_most if len(at_most) else at_least
-        return Prices(power, ramp_prices(self.tied, ramps), max(-cap.sum(), 0.0))
+        multipliers = self.scale * multipliers
+        power = multipliers[self.programme.rows["balance"][0]].sum(axis=0)
+        return day.prices(power, self.constraints.multipliers(multipliers))
 
 
 def relaxation(
@@ -42,7 +54,7 @@ def relaxation(
     group: np.ndarray | None = None,
 ) -> Relaxation:
     """Each of `balances` encloses the balance anew. `group` numbers the cells' groups."""
-    periods, units = day.shape
+    units = day.shape[1]
     curved = bool(balances[0].least.any() or balances[0].most.any())
     needed = np.ones(cells.power.shape, dtype=bool)
     # The middle point adds nothing where it lies above the chord, and the balance is linear.
@@ -52,54 +64,37 @@ def relaxation(
     starts = starts_of(output)
     floor = np.minimum.reduceat(value, starts)
     builder = Builder()
-    weights = builder.variables((value - floor[output]) / scale, 0.0, 1.0)
-    _add_choices(builder, weights, output, output if group is None else group[cell])
+    weights = builder.columns("weight", (value - floor[output]) / scale, 0.0, 1.0)
+    choice = output if group is None else group[cell]
+    owner = output[starts_of(choice)]
+    _, later = add_choices(builder, weights, choice, owner, np.ones(len(starts)))
 
-    rows = []
-    for delivery in balances:
-        low, high = delivery.missing - delivery.band, delivery.missing + delivery.band
-        sides = [(delivery.least, low, np.inf), (delivery.most, -np.inf, high)]
-        for bend, *bounds in sides if curved else [(delivery.least, low, high)]:
-            rows.append(builder.rows(periods, *bounds))
-            builder.add(
-                rows[-1][output // units], weights, delivery.points(cells, bend)[point, cell]
-            )
-        rows += [rows[0][:0]] * (not curved)
+    # With B, a balance is a row from either side, each with its own bends.
+    low, high = np.array([[d.missing + side * d.band for d in balances] for side in (-1, 1)])
+    free = np.full_like(low, np.inf)
+    sides = ([low, -free], [free, high]) if curved else ([low], [high])
+    rows = builder.rows("balance", *(np.stack(side, axis=1) for side in sides))
+    for delivery, both in zip(balances, rows, strict=True):
+        for row, bend in zip(both, (delivery.least, delivery.most), strict=False):
+            builder.add(row[output // units], weights, delivery.points(cells, bend)[point, cell])
 
-    power, first = balances[0].power, starts_of(cells.kind)
-    low, high = (
-        f.reduceat(cells.power[end], first).reshape(day.shape)
-        for f, end in ((np.minimum, 0), (np.maximum, 2))
-    )
-    (down, up), steps = day.ramps, np.diff(power, axis=0)
-    tied = (high[:-1] - low[1:] > down) | (high[1:] - low[:-1] > up)
+    constraints, power, hours = day.constraints, balances[0].power, float(day.horizon.hours)
+    least, first = np.minimum.reduceat(emission, starts), starts_of(cells.kind)
+    origin = constraints.point(power, hours * (least.sum() - ROUNDING * np.abs(least).sum()))
     change = cells.power[point, cell] - power.ravel()[output]
-    ramps = add_ramps(builder, tied, (-down - steps, up - steps), weights, output, change)
-
-    cap = rows[0][:0]
-    if day.outputs.cap is not None:
-        least = np.minimum.reduceat(emission, starts)
-        room = (
-            day.outputs.cap - least.sum() + ROUNDING * (abs(day.outputs.cap) + np.abs(least).sum())
-        )
-        cap = builder.rows(1, -np.inf, room)
-        builder.add(cap, weights, emission - least[output])
-    base = float(floor.sum() - ROUNDING * np.abs(floor).sum())
-    return Relaxation(
-        builder.programme(), (point, cell), base, scale, (*rows[:2], ramps, cap), tied
+    ends = np.minimum.reduceat(cells.power[0], first), np.maximum.reduceat(cells.power[2], first)
+    inserted = constraints.insert(
+        builder,
+        Terms(weights, output, change, hours * (emission - least[output])),
+        constraints.room(origin, constraints.slack(day.band)),
+        constraints.can_bind(*ends),
+        (
+            constraints.programme.lower[constraints.own],
+            constraints.programme.upper[constraints.own],
+        ),
+        hours,
     )
-
-
-def _add_choices(
-    builder: Builder, weights: np.ndarray, output: np.ndarray, group: np.ndarray
-) -> None:
-    """A group's weights add up to 1 if it is taken. A binary says that it or a later one is."""
-    owner = output[starts_of(group)]
-    later = np.flatnonzero(owner[1:] == owner[:-1]) + 1
-    total = np.ones(len(owner))
-    total[later] = 0.0
-    sums = builder.rows(len(owner), total, total)
-    builder.add(sums[group], weights, 1.0)
-    above = builder.variables(np.zeros(len(later)), 0.0, 1.0, whole=True)
-    builder.add(sums[later], above, -1.0)
-    builder.add(sums[later - 1], above, 1.0)
+    base = float(floor.sum() - ROUNDING * np.abs(floor).sum())
+    megawatts, steps = cells.power[point, cell], cell[starts_of(choice)[later]]
+    programme = builder.programme()
+    return Relaxation(programme, (point, cell), output, megawatts, steps, base, scale, inserted)

@@ -29,9 +29,7 @@ def improve(
     own = Incumbent(part, start, incumbent.deadline, _PRECISION)
     before = own.value
     room = 0 if start.shape == day.shape else STATES
-    tree = make_tree(
-        own, Prices(prices.power[periods], prices.ramp[:0], 0.0), pace, room, heuristic=True
-    )
+    tree = make_tree(own, part.prices(prices.power[periods]), pace, room, heuristic=True)
     if tree is None:
         return False
     step = tree.step

@@ -1,20 +1,17 @@
-"""How two threads share the work on a day until its gap closes or time is up.
+"""The general model's two threads, with the tree in place of the MILP.
 
 The tree loads JAX, which a convex day does without, so it is imported late.
 """
 
-import threading
 import time
-from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from msgo_jax.exact.general.close_gap import close_gap
-from msgo_jax.exact.general.constraints import Prices
 from msgo_jax.exact.general.delivery import enclosure
 from msgo_jax.exact.general.incumbent import Incumbent
-from msgo_jax.exact.horizon.refinement import TINY, WHOLE, polish_in_windows, relax
+from msgo_jax.exact.general.windows import Window, tilings
+from msgo_jax.exact.general.workers import Workers
 
 if TYPE_CHECKING:
     from msgo_jax.exact.horizon.split.tree import Tree
@@ -25,34 +22,13 @@ _PACE = 0.007  # a shift's seconds, for each root of the seconds left, up to 300
 _LOOKING = 3  # seconds spent on looking, for each root of the seconds since the last gain
 
 
-class Workers:
-    """`lead` and `assist` each run in a thread, and return when they can do no more."""
+class TreeWorkers(Workers):
+    """With valve points or several fuels, the split bound is far higher than the MILP's."""
 
-    def __init__(self, incumbent: Incumbent, prices: Prices) -> None:
-        self._incumbent, self._prices = incumbent, prices
-        self._seconds = float(np.clip(incumbent.deadline - time.monotonic(), 0, 300))
+    def __init__(self, incumbent: Incumbent) -> None:
+        super().__init__(incumbent)
         self._pace = _PACE * self._seconds**0.5
         self._tree: Tree | None = None
-        self._relaxed, self._led = threading.Event(), threading.Event()
-
-    def lead(self) -> None:
-        """Raise the bound, by ever dearer means."""
-        incumbent = self._incumbent
-        try:
-            if incumbent.schedule.size <= WHOLE:
-                self._prices = relax(incumbent)
-            else:
-                polish_in_windows(incumbent)
-            if incumbent.schedule.size <= TINY and not incumbent.done():
-                incumbent.raise_bound(
-                    close_gap(incumbent, None, time.monotonic() + self._seconds / 5)
-                )
-            self._relaxed.set()
-            if not incumbent.done():
-                self._branch()
-        finally:
-            self._relaxed.set()
-            self._led.set()
 
     def assist(self) -> None:
         """Look for better schedules while that gains, and then by turns with the tree."""
@@ -60,7 +36,8 @@ class Workers:
         self._relaxed.wait()
         periods, units = incumbent.day.shape
         patience = max(periods / _PERIODS, 1) * max(units / _UNITS, 1)
-        places, gained, looked, misses = self._neighbourhoods(), time.monotonic(), 0.0, 0
+        places = tilings(incumbent.day.shape, _PERIODS, _UNITS)
+        gained, looked, misses = time.monotonic(), 0.0, 0
         while not incumbent.done() and not (self._led.is_set() and misses > 3 * patience):
             tree, now, value = self._tree, time.monotonic(), incumbent.value
             stalled = tree is not None and misses > patience
@@ -76,13 +53,13 @@ class Workers:
 
         incumbent = self._incumbent
         tree = self._tree = make_tree(incumbent, self._prices, self._pace)
-        if tree is None and incumbent.schedule.size <= WHOLE:
-            incumbent.raise_bound(close_gap(incumbent, None, incumbent.deadline))
+        if tree is None:
+            super()._branch()
         while tree and not incumbent.done() and not tree.frontier.spent():
             if not tree.visit():
                 time.sleep(0.01)  # the other thread holds the only node
 
-    def _look(self, place: tuple[slice, np.ndarray] | None) -> None:
+    def _look(self, place: Window | None) -> None:
         """Search a neighbourhood, or else the whole day."""
         from msgo_jax.exact.horizon.neighbourhoods import improve
 
@@ -93,14 +70,3 @@ class Workers:
             improve(incumbent, self._prices, slice(0, periods), np.arange(units), self._pace / 2)
         elif self._tree:
             self._tree.visit(_PLUNGE)
-
-    def _neighbourhoods(self) -> Iterator[tuple[slice, np.ndarray]]:
-        """Random tilings of the day, one after another."""
-        (periods, units), rng = self._incumbent.day.shape, np.random.default_rng(0)
-        length, size = min(_PERIODS, periods), min(_UNITS, units)
-        while True:
-            starts = np.arange(-rng.integers(length), periods, length)
-            for start in np.unique(starts.clip(0, periods - length)).tolist():
-                order = np.resize(rng.permutation(units), -(-units // size) * size)
-                for chosen in order.reshape(-1, size):
-                    yield slice(start, start + length), np.sort(chosen)

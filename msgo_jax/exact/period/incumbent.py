@@ -17,7 +17,8 @@ from msgo_jax.exact.period.lagrangian import (
 )
 from msgo_jax.exact.period.local.newton import Prices
 from msgo_jax.exact.period.local.polish import polish
-from msgo_jax.exact.period.subproblem import OPTIMAL_GAP, Subproblem
+from msgo_jax.exact.period.subproblem import Subproblem
+from msgo_jax.exact.proof import OPTIMAL_GAP
 from msgo_jax.exact.units.enclosures import ROUNDING, divide, first_cells, trim
 from msgo_jax.exact.units.pieces import starts_of
 
@@ -32,6 +33,7 @@ class Incumbent:
 
     Both hold after every statement, so that an interrupt leaves a usable result.
     `on_change` is called whenever either end moves, and `late` says whether time is up.
+    Work ends at a relative `gap`.
     """
 
     def __init__(
@@ -40,7 +42,9 @@ class Incumbent:
         dispatch: np.ndarray,
         on_change: Callable[[], None] = lambda: None,
         late: Callable[[], bool] = lambda: False,
+        gap: float = OPTIMAL_GAP,
     ) -> None:
+        self._gap = gap
         self.task, self._on_change, self.late = task, on_change, late
         self.suggestion = dispatch  # what the last dual would do; it need not be a solution
         self._best = dispatch, float(task.value(dispatch))
@@ -69,11 +73,11 @@ class Incumbent:
         """The gap at which work ends. Where terms cancel to a value near 0, rounding sets it."""
         sizes = np.minimum.reduceat(np.abs(self.cells.actual[0, 0]), starts_of(self.cells.kind))
         noise = 100 * ROUNDING * float(self.task.fleet.count @ sizes)
-        return max(OPTIMAL_GAP * abs(self.value), noise, 1e-30)
+        return max(self._gap * abs(self.value), noise, 1e-30)
 
     @property
     def closed(self) -> bool:
-        """Whether the dispatch is proven optimal."""
+        """Whether the gap is within the tolerance."""
         return self.gap <= self.tolerance
 
     def offer(self, start: np.ndarray) -> bool:

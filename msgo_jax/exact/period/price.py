@@ -6,7 +6,7 @@ from msgo_jax.exact.period.local.free_ranges import DIRECTIONS, possible_moves
 from msgo_jax.exact.period.subproblem import make_subproblem
 from msgo_jax.exact.units.fleet import Fleet
 from msgo_jax.lp.highs import minimise
-from msgo_jax.lp.programme import Programme
+from msgo_jax.lp.programme import Builder
 from msgo_jax.model.objectives import Goal, total_emission
 from msgo_jax.model.problem import Problem
 
@@ -45,21 +45,15 @@ def _price_under_cap(cost: np.ndarray, emission: np.ndarray, gain: np.ndarray) -
     Off the exact optimum no pair qualifies, so the least violation is found first and allowed.
     """
     scale = np.abs(cost).max() or 1.0
-    table = np.array([gain, -emission / (np.abs(emission).max() or 1.0), -np.ones_like(gain)])
-    column, row = np.indices(table.shape).reshape(2, -1)
-    programme = Programme(
-        cost=np.array([0.0, 0.0, 1.0]),
-        lower=np.array([-np.inf, 0.0, 0.0]),
-        upper=np.full(3, np.inf),
-        whole=np.zeros(3, dtype=bool),
-        row_lower=np.full(len(gain), -np.inf),
-        row_upper=cost / scale,
-        row=row,
-        column=column,
-        entry=table.ravel(),
-    )
+    builder = Builder()
+    rows = builder.rows("move", -np.inf, cost / scale)
+    builder.add(rows, builder.columns("price", 0.0, -np.inf, np.inf), gain)
+    worth = builder.columns("emission price", 0.0, 0.0, np.inf)
+    builder.add(rows, worth, -emission / (np.abs(emission).max() or 1.0))
+    builder.add(rows, builder.columns("violation", 1.0, 0.0, np.inf), -1.0)
+    programme = builder.programme()
     options = {"primal_feasibility_tolerance": 1e-9, "presolve": "off"}
     violation = minimise(programme, options).bound
     upper = np.array([np.inf, np.inf, max(violation, 0.0) + 1e-9])
     highest = minimise(programme._replace(cost=np.array([-1.0, 0.0, 0.0]), upper=upper), options)
-    return float(highest.solutions[0][0] * scale) if highest.finished else None
+    return float(highest.solutions[0][0] * scale) if highest.status == "optimal" else None

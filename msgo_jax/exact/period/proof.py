@@ -2,32 +2,19 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from msgo_jax.exact.period.incumbent import Incumbent
 from msgo_jax.exact.period.milp.close_gap import close_gap
 from msgo_jax.exact.period.refinement import combine, relax
-from msgo_jax.exact.period.subproblem import OPTIMAL_GAP, make_subproblem
+from msgo_jax.exact.period.subproblem import make_subproblem
+from msgo_jax.exact.proof import GAP_REACHED, OPTIMAL_GAP, Proof
 from msgo_jax.exact.units.fleet import Fleet
 from msgo_jax.model.objectives import Goal, goal_value
 from msgo_jax.model.problem import Problem
 
 _TIE = 1e-12  # relative; for so little a dispatch that the caller chose among ties is not given up
-
-
-@dataclass(frozen=True)
-class Proof:
-    """No dispatch that meets the demand has a goal below `lower_bound`."""
-
-    dispatch: np.ndarray  # the best known
-    lower_bound: float | None
-    gap: float | None  # the goal at `dispatch` less the bound
-    status: Literal["optimal", "bounded", "unavailable"]
-    reason: str | None  # why the status is not "optimal"
-    interrupted: bool
 
 
 def certify(
@@ -36,6 +23,7 @@ def certify(
     dispatch: np.ndarray,
     *,
     time_limit: float,
+    gap: float = OPTIMAL_GAP,
     emission_cap: float | None = None,
     progress: Callable[[float, float], None] | None = None,
 ) -> Proof:
@@ -56,8 +44,9 @@ def certify(
 
     try:
         task = make_subproblem(Fleet(problem), goal, dispatch, emission_cap)
-        incumbent = Incumbent(task, dispatch, report, lambda: time.monotonic() >= deadline)
+        incumbent = Incumbent(task, dispatch, report, lambda: time.monotonic() >= deadline, gap)
         reason = _prove(incumbent, deadline)
+        reason = GAP_REACHED if incumbent.closed and gap > OPTIMAL_GAP else reason
     except KeyboardInterrupt:
         reason, interrupted = "the proof was interrupted", True
     if incumbent is None:

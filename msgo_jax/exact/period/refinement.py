@@ -28,21 +28,21 @@ def refine(
     return _refine(Fleet(problem), goal, dispatch, emission_cap)
 
 
-def refine_all(problem: Problem, goals: Sequence[Goal], dispatches: np.ndarray) -> np.ndarray:
+def refine_all(
+    problem: Problem, goals: Sequence[Goal], dispatches: np.ndarray, cap: float | None = None
+) -> np.ndarray:
     """`refine` for each goal and its dispatch, (goals, units).
 
     No result is worse for its own goal than another result is.
     """
     fleet, found = Fleet(problem), np.array(dispatches, dtype=np.float64)
-    if len(goals) != len(found):
-        raise ValueError(f"{len(goals)} goals need as many dispatches, not {len(found)}.")
 
     def best_for(index: int) -> np.ndarray:
         rival = found[np.argmin(goal_value(problem, goals[index], found))]
         return min(found[index], rival, key=lambda power: goal_value(problem, goals[index], power))
 
     for index, goal in enumerate(goals):
-        found[index] = _refine(fleet, goal, best_for(index), None)
+        found[index] = _refine(fleet, goal, best_for(index), cap)
     return np.array([best_for(index) for index in range(len(goals))]).reshape(found.shape)
 
 

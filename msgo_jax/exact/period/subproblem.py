@@ -4,15 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from msgo_jax.components.emission_cap.rules import with_cap
 from msgo_jax.errors import InputError
 from msgo_jax.exact.units.fleet import Fleet
 from msgo_jax.exact.units.pieces import EPSILON
 from msgo_jax.exact.units.target import Target
 from msgo_jax.model.feasibility import BALANCE_TOLERANCE, is_feasible
-from msgo_jax.model.objectives import Goal, goal_value, imbalance, total_emission
-
-OPTIMAL_GAP = 1e-7
-"""The gap, relative to the goal's value without its offset, that counts as optimal."""
+from msgo_jax.model.objectives import Goal, goal_value, imbalance
 
 BALANCE = 1e-9  # MW
 
@@ -29,9 +27,7 @@ class Subproblem(Target):
 
     def admits(self, power: np.ndarray) -> np.ndarray:
         """Whether each dispatch is allowed, balanced and within the cap."""
-        balanced = np.abs(imbalance(self.problem, power)) <= self.band
-        capped = self.cap is None or total_emission(self.problem, power) <= self.cap
-        return is_feasible(self.problem, power) & balanced & capped
+        return is_feasible(with_cap(self.problem, self.cap), power, self.band)
 
     def around(self, dispatch: np.ndarray) -> "Subproblem":
         """This task with the narrowest band that rounding and `dispatch` allow."""
@@ -53,7 +49,7 @@ def make_subproblem(
             f"The dispatch to start from must give {fleet.size} allowed outputs that meet the "
             f"demand within {BALANCE_TOLERANCE:g} MW."
         )
-    if cap is not None and not total_emission(problem, dispatch) <= cap:
+    if cap is not None and not is_feasible(with_cap(problem, cap), dispatch):
         raise InputError("The dispatch to start from must meet the emission cap.")
     cap = None if cap is None or cap == np.inf else float(cap)
     return Subproblem(fleet, Goal(cost, emission), cap, 0.0).around(dispatch)

@@ -17,7 +17,7 @@ from msgo_jax.formats.system.draft import Draft, Request
 from msgo_jax.formats.system.open_limits import check_stand_ins
 from msgo_jax.formats.system.ramps import fit_ramps
 from msgo_jax.plant.kinds import LossCoefficients
-from msgo_jax.plant.system import System, validate_system
+from msgo_jax.plant.system import System, plain_numbers, validate_system
 from msgo_jax.plant.validation import parse_system
 
 
@@ -35,6 +35,8 @@ def load_system(
     profile_decimal: str | None = None,
     profile_sheet: str | int | None = None,
     period_hours: float | None = None,
+    reserve: float | str | Sequence[float] | None = None,
+    reserve_rule: str | None = None,
 ) -> System:
     """Read and validate a power system.
 
@@ -55,6 +57,9 @@ def load_system(
         profile_decimal: As `decimal`, for the profile alone.
         profile_sheet: As `sheet`, for the profile.
         period_hours: The length of a period. It replaces the source's own.
+        reserve: The spinning reserve in MW, or one for each period, or a share of each period's
+            demand such as `"10%"`. It replaces the source's own.
+        reserve_rule: "headroom" or "ramp": what a unit's reserve is limited by.
 
     Raises:
         InputError: The input is bad or ambiguous, or an option does not apply to it.
@@ -96,6 +101,8 @@ def load_system(
     if draft.stand_ins:
         note(f"{draft.origin}: {draft.stand_ins}")
         draft = _changed(draft, source=draft.stand_ins)
+    keys = {"reserve": plain_numbers(reserve), "reserve_rule": reserve_rule}
+    draft = _changed(draft, **{key: value for key, value in keys.items() if value is not None})
     draft = fit_ramps(draft, own_hours)
     if loss_source:
         draft = _with_losses(draft, loss_source, base_mva)

@@ -1,4 +1,4 @@
-"""The repair of a schedule: it makes every candidate feasible, so the search needs no penalty.
+"""The repair of a schedule: it makes every candidate meet its limits, zones, ramps and balances.
 
 A sweep takes the periods in turn. It clips each into the ramps from the one before, and balances
 it there as one period is balanced: units in random order, each as far as it can go. A sweep thus

@@ -1,7 +1,7 @@
 """The power of a solar farm under lognormal or Beta irradiance.
 
-Power rises with the square of the irradiance up to the knee, then in proportion, up to rated
-power (Biswas, Suganthan and Amaratunga 2017 and 2018).
+Power rises with the square of the irradiance up to the knee, then in proportion (Biswas,
+Suganthan and Amaratunga 2017 and 2018). The cap at rated power is ours.
 """
 
 import itertools

@@ -44,6 +44,8 @@ def audit_blocks(audit: Audit) -> Iterator[Block]:
 def _rounding(audit: Audit) -> list[str]:
     """A tolerance that accepts a dispatch that is only slightly out."""
     worst = max((violation.size for violation in audit.violations), default=0)
+    if any(violation.kind == "emission_cap" for violation in audit.violations):  # it has none
+        return []
     if not 0 < worst <= min(_SLIGHT_MW, _SLIGHT_SHARE * np.abs(audit.system.demand).max()):
         return []
     enough = float(decimal.Context(prec=1, rounding=decimal.ROUND_UP).create_decimal(repr(worst)))
@@ -76,5 +78,6 @@ def _violations(name: str, title: str, found: Sequence[Violation], saving: str) 
         ]
         for v in found
     ]
-    header = ["Period"] * timed + ["Unit", "Constraint", "Limit (MW)", "Missed by (MW)"]
+    unit = "" if any(v.kind == "emission_cap" for v in found) else " (MW)"
+    header = ["Period"] * timed + ["Unit", "Constraint", f"Limit{unit}", f"Missed by{unit}"]
     return Table(name, title, header + [saving] * bool(saving), rows, keys=1 + timed)

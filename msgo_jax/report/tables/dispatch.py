@@ -1,9 +1,10 @@
 """A dispatch with its farms and totals, and what is known of its optimality."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
+from msgo_jax.components.registry import FIGURES
 from msgo_jax.model.objectives import unit_figures
 from msgo_jax.plant.arrays import unchecked_problem
 from msgo_jax.plant.kinds import FARM_KINDS
@@ -82,6 +83,9 @@ def _totals(system: System, point: Point) -> dict[str, str]:
         totals["Emission"] = quantity(point.emission, objective_unit(system, "emission"))
     totals["Generation"] = f"{hours * point.dispatch.sum():,.4f} {unit}"
     totals["Loss"] = f"{hours * np.sum(point.loss):,.4f} {unit}"
+    for figure in FIGURES:
+        if not figure.rows and (values := getattr(point, figure.key)) is not None:
+            totals[figure.label] = f"{_range(np.atleast_1d(values), ',.4f')} MW"
     imbalances = np.atleast_1d(point.imbalance)
     worst = int(np.abs(imbalances).argmax())
     when = f" in period {worst + 1}, the largest" * bool(system.periods and imbalances[worst])
@@ -89,12 +93,18 @@ def _totals(system: System, point: Point) -> dict[str, str]:
 
 
 def price_line(system: System, objective: str, best: Best) -> dict[str, str]:
-    """The marginal price; for several periods, its range."""
-    given = best.marginal_price if isinstance(best.marginal_price, tuple) else [best.marginal_price]
-    if not (prices := [price for price in given if price is not None]):
-        return {}
-    ends = dict.fromkeys(f"{price:,.6g}" for price in (min(prices), max(prices)))
-    return {"Marginal price": f"{' to '.join(ends)} {price_unit(system, objective)}"}
+    """The marginal price and those of the rules; for several periods, their ranges."""
+    keys = {"Marginal price": "marginal_price"} | {f.label: f.key for f in FIGURES if f.rows}
+    found = {}
+    for label, key in keys.items():
+        given = each if isinstance(each := getattr(best, key), tuple) else [each]
+        if prices := [price for price in given if price is not None]:
+            found[label] = f"{_range(prices, 'z,.6g')} {price_unit(system, objective)}"
+    return found
+
+
+def _range(values: Iterable[float], style: str) -> str:
+    return " to ".join(dict.fromkeys(format(end(values), style) for end in (min, max)))
 
 
 def certificate_line(

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from msgo_jax.components.component import Figure
+from msgo_jax.components.registry import FIGURES
 from msgo_jax.model.objectives import unit_figures
 from msgo_jax.plant.arrays import unchecked_problem
 from msgo_jax.plant.system import System
@@ -39,10 +41,14 @@ def schedule_blocks(
         _Column("Loss (MW)", np.asarray(point.loss)),
         *(_amounts(heading, each.sum(axis=1)) for heading, each in amounts.items()),
     ]
-    prices = getattr(point, "marginal_price", None)
-    if prices and any(price is not None for price in prices):
-        style = "z,.4f" if max(abs(price or 0) for price in prices) >= 0.1 else ".4e"
-        figures.append(_Column(with_unit("Price", price_unit(system, objective)), prices, style))
+    for figure in (Figure("marginal_price", "Price", "balance"), *FIGURES):
+        values = getattr(point, figure.key, None)
+        if values is not None and not figure.rows:
+            figures.append(_Column(f"{figure.label} (MW)", values))
+        elif values and any(price is not None for price in values):
+            style = ".4e" if 0 < max(abs(price or 0) for price in values) < 0.1 else "z,.4f"
+            heading = with_unit(figure.label, price_unit(system, objective))
+            figures.append(_Column(heading, values, style))
     summary, title = f"{title}: each period", f"{title}: output in MW"
     yield _table("schedule", title, outputs + figures, periods)._replace(shown=False, notes=notes)
 

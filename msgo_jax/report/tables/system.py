@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from msgo_jax.components.registry import SystemKeys
 from msgo_jax.errors import counted, figure
 from msgo_jax.plant.kinds import FARM_KINDS
 from msgo_jax.plant.system import System
@@ -48,14 +49,24 @@ def system_blocks(system: System) -> Iterator[Block]:
     about = {"Source": system.source, "Emission unit": system.emission_unit}
     about["Currency"] = "" if system.currency == "$" else system.currency
     yield [heading(system), *(f"{label}: {text}" for label, text in about.items() if text)]
-    units = system.to_dict()["units"]
+    document = system.to_dict()
+    units, own = (
+        document["units"],
+        {k: document[k] for k in SystemKeys.model_fields if k in document},
+    )
+    if single := {key: _cell(key, value) for key, value in own.items()}:
+        yield Table("", "System", [*single], [[*single.values()]])
+    fuels = [{"name": unit["name"], **fuel} for unit in units for fuel in unit.get("fuels", ())]
+    records = [("", own)]
+    for unit in units:
+        each = enumerate(unit.pop("fuels", ()), start=1)
+        records += [(f"{unit['name']}.", unit), *((f"{unit['name']}.fuel{i}.", f) for i, f in each)]
     series = {
-        f"{unit['name']}.{key}": unit[key]
-        for unit in units
-        for key, value in unit.items()
+        f"{place}{key}": value
+        for place, record in records
+        for key, value in record.items()
         if _is_series(key, value)
     }
-    fuels = [{"name": unit["name"], **fuel} for unit in units for fuel in unit.pop("fuels", ())]
     yield from _records("Thermal units", [u for u in units if u.get("kind") not in FARM_KINDS])
     yield from _records("Fuels", fuels)
     for kind in FARM_KINDS:

@@ -6,18 +6,21 @@ from typing import Any
 
 import numpy as np
 
+from msgo_jax.components.registry import FIGURES
+from msgo_jax.model.feasibility import residuals
 from msgo_jax.model.losses import incremental_loss
 from msgo_jax.model.objectives import Goal, imbalance, unit_figures
 from msgo_jax.model.problem import Problem
 from msgo_jax.model.units import RAMP_SLACK, BaseUnit
 from msgo_jax.plant.system import System
-from msgo_jax.schema.results import Violation
+from msgo_jax.schema.results import Best, Violation
 
 
 def violations(system: System, problem: Problem, power: np.ndarray) -> list[Violation]:
     """Every constraint that is missed, by however little: by period, then by unit."""
     rows, found = np.atleast_2d(power).tolist(), []
     surpluses, demands = np.atleast_1d(imbalance(problem, power), problem.demand)
+    rules = residuals(problem, power)
     for t, row in enumerate(rows):
         period = None if system.periods is None else t + 1
         missed: list[tuple] = [
@@ -27,11 +30,18 @@ def violations(system: System, problem: Problem, power: np.ndarray) -> list[Viol
         ]
         if surpluses[t]:
             missed.append(("balance", None, None, abs(surpluses[t]), demands[t]))
+        each = (rule for rule in rules if rule.per_period and rule.size[t] > 0)
+        missed += [(rule.rule, None, None, rule.size[t], rule.limit[t]) for rule in each]
         found += [
             Violation(kind=kind, unit=name, index=i, size=size, limit=limit, period=period)
             for kind, name, i, size, limit in missed
         ]
-    return found
+    totals = [
+        {"kind": rule.rule, "size": rule.size, "limit": rule.limit}
+        for rule in rules
+        if not rule.per_period and rule.size > 0
+    ]
+    return found + [Violation(unit=None, index=None, **total) for total in totals]
 
 
 def _missed_limits(
@@ -62,16 +72,21 @@ def _missed_limits(
 
 
 def with_savings(
-    problem: Problem, goal: Goal, power: np.ndarray, missed: list[Violation], prices: Any
+    problem: Problem, goal: Goal, power: np.ndarray, missed: list[Violation], optimum: Best
 ) -> list[Violation]:
-    """`missed` with what meeting each would add, if power is bought and sold at `prices`.
+    """`missed` with what meeting each would add, if power is bought and sold at `optimum`'s prices.
 
     An output that misses several limits moves to the nearest one first and on from there, so that
     no MW counts twice. There is no saving where a period's price is `None`.
     """
     rows = np.atleast_2d(power)
     hours = 1.0 if problem.horizon is None else problem.horizon.hours
-    price = np.broadcast_to(np.array(prices, dtype=np.float64), len(rows))
+    keys = {"balance": "marginal_price"} | {f.rows: f.key for f in FIGURES if f.rows}
+    prices = {
+        kind: np.broadcast_to(np.array(getattr(optimum, key), dtype=np.float64), len(rows))
+        for kind, key in keys.items()
+    }
+    price = prices["balance"]
     surplus = np.atleast_1d(imbalance(problem, power))
     worth = price[:, None] * (1 - incremental_loss(problem.losses, rows))
 
@@ -85,8 +100,12 @@ def with_savings(
     queues: dict[tuple[int, int], list[int]] = {}
     for number, violation in sorted(enumerate(missed), key=lambda pair: pair[1].size):
         t = (violation.period or 1) - 1
-        if violation.index is None:
+        if violation.kind == "balance":
             savings[number] = -price[t] * surplus[t]
+        elif violation.index is None:
+            savings[number] = (
+                violation.size * prices[violation.kind][t] if violation.kind in prices else np.nan
+            )
         else:
             queues.setdefault((t, violation.index), []).append(number)
     mended, before = rows.copy(), net(rows)

@@ -71,9 +71,7 @@ def _optimum(comparison: Comparison, settings: ReproduceSettings, runner: Runner
     search = comparison.algorithms["msgo"]
     goal = COST if comparison.settings.objective == "cost" else EMISSION
     start = search.dispatches[search.values.argmin()]
-    best, certificate = optimise(
-        formulate(comparison.system), goal, start, runner, settings.time_limit
-    )
+    best, certificate = optimise(formulate(comparison.system), goal, start, runner, settings)
     if certificate and certificate.interrupted:
         raise KeyboardInterrupt
     return Optimum(best=best, certificate=certificate)

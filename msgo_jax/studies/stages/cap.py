@@ -1,57 +1,38 @@
-"""A first dispatch under an emission cap, and the search under it. Only the search loads JAX."""
+"""A first dispatch under an emission cap."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from msgo_jax.batch.jobs import Variant
-from msgo_jax.errors import InputError, figure, warn
-from msgo_jax.model.objectives import COST, EMISSION, total_cost, total_emission
-from msgo_jax.plant.system import System
-from msgo_jax.schema.results import Search
-from msgo_jax.studies.stages.formulation import Formulation
+from msgo_jax.components.emission_cap.rules import with_cap
+from msgo_jax.errors import InputError, figure
+from msgo_jax.exact.proof import Effort
+from msgo_jax.model.objectives import EMISSION, total_emission
+from msgo_jax.studies.stages.formulation import Formulation, Limits
 from msgo_jax.studies.stages.points import require_emission
 
-if TYPE_CHECKING:
-    from msgo_jax.studies.stages.searching import Searcher
-
-_MARGIN = 1e-10  # relative: the search's fast emission may differ from the plain one by rounding
+Timing = Callable[[str], AbstractContextManager]
 
 
-def capped_search(system: System, searcher: "Searcher", cap: float, time_limit: float) -> Search:
-    """The least cost under `cap`. A run that never meets it counts as the cleanest dispatch."""
-    from msgo_jax.batch.dispatch_task import OVER_CAP
-
-    problem, form, runner = searcher.problem, searcher.formulation, searcher.runner
-    cleanest = cleanest_dispatch(form, cap, time_limit, runner.progress, runner.timing)
-    variants = [Variant(COST, searcher.params)]
-    (outcome,) = searcher.run(variants, emission_cap=cap - _MARGIN * abs(cap))
-    found = outcome.dispatches.reshape(-1, *cleanest.shape)
-    over = np.array([total_emission(problem, dispatch) > cap for dispatch in found])
-    if over.any():
-        warn(
-            f"{over.sum()} of {len(over)} runs never met the emission cap. The search's statistics "
-            "count each of them at the cost of the least-emission dispatch (see search.over_cap)."
-        )
-    histories = outcome.histories
-    outcome = outcome._replace(
-        dispatches=np.where(over[:, None], cleanest.ravel(), outcome.dispatches),
-        histories=np.where(histories >= OVER_CAP, total_cost(problem, cleanest), histories),
-    )
-    search = searcher.summarize(COST, outcome)
-    return search.model_copy(update={"over_cap": tuple(np.flatnonzero(over).tolist())})
-
-
-def cleanest_dispatch(
+def under_cap(
     form: Formulation,
-    cap: float,
-    time_limit: float,
+    cap: float | None,
+    limits: Limits,
     progress: bool | None,
-    timing: Callable[[str], AbstractContextManager] = nullcontext,
+    timing: Timing = nullcontext,
+) -> Formulation:
+    """`form` with `cap` among its rules. It starts from a dispatch of about the least emission."""
+    if cap is None:
+        return form
+    whole_proof = Effort(limits.time_limit)  # a wider gap could not refuse a cap
+    cleanest = _cleanest_dispatch(form, cap, whole_proof, progress, timing)
+    return Formulation(form.system, with_cap(form.problem, np.float64(cap)), cleanest)
+
+
+def _cleanest_dispatch(
+    form: Formulation, cap: float, limits: Limits, progress: bool | None, timing: Timing
 ) -> np.ndarray:
-    """A dispatch of about the least emission that meets `cap`. `timing` wraps each stage."""
     from msgo_jax.exact.units.shave import shave
 
     system, problem = form.system, form.problem
@@ -61,7 +42,7 @@ def cleanest_dispatch(
     if (within := shave(problem, dispatch, cap)) is not None:
         return within
     with timing("certify"):
-        dispatch, certificate = form.certify(EMISSION, dispatch, time_limit, progress)
+        dispatch, certificate = form.certify(EMISSION, dispatch, limits, progress)
     if certificate.interrupted:
         raise KeyboardInterrupt
     if (within := shave(problem, dispatch, cap)) is not None:

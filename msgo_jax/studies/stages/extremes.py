@@ -54,7 +54,7 @@ def _may_tie(problem: Problem, goal: Goal) -> bool:
     cost, emission = problem.cost, problem.emission
     assert emission is not None
     if goal is COST:
-        terms = cost.quadratic, cost.linear, cost.valve_amplitude
+        terms = cost.quadratic, cost.during(0).linear, cost.valve_amplitude
         flat = (cost.quadratic == 0).any(axis=0)
         rough = len(cost.start) > 1 or cost.valve_amplitude.any() or (cost.quadratic < 0).any()
     else:

@@ -73,7 +73,8 @@ def price_penalty_factor(form: Formulation) -> float:
     system, problem = form.system, form.problem
     assert problem.emission is not None
     full = np.array([unit.p_max for unit in system.units], dtype=np.float64)
-    cost, emission = thermal_cost(problem.cost, full), thermal_emission(problem.emission, full)
+    curves = problem.cost.during(int(np.argmax(problem.demand)))  # at the peak's fuel prices
+    cost, emission = thermal_cost(curves, full), thermal_emission(problem.emission, full)
     emits, peak = np.flatnonzero(emission > 0), float(np.max(problem.demand))
     order = emits[np.argsort(cost[emits] / emission[emits], kind="stable")]
     short = np.cumsum(full[order]) < peak - 1e-9 * abs(peak)

@@ -7,20 +7,18 @@ import numpy as np
 from msgo_jax.batch.checkpoint import Checkpoint
 from msgo_jax.errors import note
 from msgo_jax.model.feasibility import is_feasible
-from msgo_jax.model.objectives import Goal, goal_value, total_emission
+from msgo_jax.model.objectives import Goal, goal_value
 from msgo_jax.model.problem import Problem
 
 
 def best_start(
-    checkpoint: Checkpoint, problem: Problem, goal: Goal, cap: float | None, schedule: np.ndarray
+    checkpoint: Checkpoint, problem: Problem, goal: Goal, schedule: np.ndarray
 ) -> np.ndarray:
     """The best of `schedule` and those stored that solve this problem, which is checked anew."""
     usable = [
         stored
         for stored in checkpoint.schedules()
-        if stored.shape == schedule.shape
-        and is_feasible(problem, stored)
-        and (cap is None or total_emission(problem, stored) <= cap)
+        if stored.shape == schedule.shape and is_feasible(problem, stored)
     ]
     best = min([schedule, *usable], key=lambda start: goal_value(problem, goal, start))
     if best is not schedule:

@@ -6,7 +6,7 @@ from msgo_jax.batch.runner import Runner
 from msgo_jax.model.objectives import Goal
 from msgo_jax.schema.results import Best, Certificate
 from msgo_jax.schema.settings import ObjectiveSettings
-from msgo_jax.studies.stages.formulation import Formulation
+from msgo_jax.studies.stages.formulation import Formulation, Limits
 
 
 def optimise(
@@ -14,24 +14,23 @@ def optimise(
     goal: Goal,
     dispatch: np.ndarray,
     runner: Runner,
-    time_limit: float,
+    limits: Limits,
     *,
     refine: bool = True,
     certify: bool = True,
-    cap: float | None = None,
 ) -> tuple[Best, Certificate | None]:
     """The best dispatch from this start. Among several hosts, only the first proves."""
     certificate = None
     if refine:
         with runner.timing("refine"):
-            (dispatch,) = form.refine([goal], [dispatch], cap)
+            (dispatch,) = form.refine([goal], [dispatch])
     if certify and runner.leads:
         with runner.timing("certify"):
             dispatch, certificate = form.certify(
-                goal, dispatch, time_limit, runner.progress, cap, runner.checkpoint
+                goal, dispatch, limits, runner.progress, runner.checkpoint
             )
     priced = refine or (certificate is not None and certificate.status == "optimal")
-    return form.best(goal, dispatch, priced, cap), certificate
+    return form.best(goal, dispatch, priced), certificate
 
 
 def price_used(settings: ObjectiveSettings, goal: Goal) -> float | None:

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from msgo_jax.components.registry import COMPONENTS
 from msgo_jax.errors import InputError
 from msgo_jax.model import objectives
+from msgo_jax.model.feasibility import schedule_of
 from msgo_jax.model.problem import Problem
 from msgo_jax.plant.kinds import FARM_KINDS
 from msgo_jax.plant.system import System
@@ -22,6 +24,7 @@ def figures(system: System, problem: Problem, dispatch: np.ndarray) -> dict[str,
         "loss": objectives.total_loss(problem, dispatch) + 0.0,
         "imbalance": objectives.imbalance(problem, dispatch),
         **_farms(system, problem, dispatch),
+        **_of_rules(problem, dispatch),
     }
 
 
@@ -32,6 +35,14 @@ def require_emission(system: System, purpose: str) -> None:
             f"{system.name}: {purpose} needs emission data, but no unit has any "
             "(emission_quadratic, emission_linear, ...)."
         )
+
+
+def _of_rules(problem: Problem, dispatch: np.ndarray) -> dict[str, np.ndarray]:
+    schedule = schedule_of(problem, dispatch)
+    outcomes = (COMPONENTS[rule.name].outcome(rule, schedule) for rule in problem.rules)
+    return {
+        key: each.reshape(dispatch.shape[:-1]) for found in outcomes for key, each in found.items()
+    }
 
 
 def _farms(system: System, problem: Problem, dispatch: np.ndarray) -> dict[str, list[FarmOutcome]]:

@@ -1,13 +1,11 @@
 """A user's `pure.Task` in the place of a power system."""
 
 import dataclasses
-from collections.abc import Sequence
 from typing import Any
 
 import jax
 import numpy as np
 
-from msgo_jax.batch.jobs import Batch, Variant
 from msgo_jax.errors import InputError
 from msgo_jax.model.objectives import Goal
 from msgo_jax.schema.results import TaskOutline
@@ -52,11 +50,6 @@ class TaskSearcher(Searcher):
     def problem(self) -> Any:
         """The task."""
         return self.formulation
-
-    def _batch(self, variants: Sequence[Variant], emission_cap: float | None) -> Batch:
-        s, algorithm = self.settings, self.algorithm
-        shape = s.runs, s.seed, s.population, s.iterations
-        return Batch(self.problem, algorithm, variants, *shape)  # type: ignore[arg-type]
 
     def _priced(self, goal: Goal, found: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         task = self.problem

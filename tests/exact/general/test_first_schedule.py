@@ -16,8 +16,9 @@ from msgo_jax.model.fields import MAX_PERIODS
 from msgo_jax.model.reach import NoDispatchFound
 from msgo_jax.plant.arrays import unchecked_problem
 from msgo_jax.plant.system import validate_system
-from msgo_jax.plant.validation import with_demand
-from tests.systems import DAY_FEATURES, allowed_day, bundled, plain, random_day
+from msgo_jax.plant.validation import with_keys
+from tests.rules import allowed_day
+from tests.systems import DAY_FEATURES, bundled, plain, random_day
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -28,7 +29,7 @@ def ramps(down, up, **keys):
 
 def changed(name, period, demand):
     system = bundled(name)
-    return with_demand(system, [*system.demand[: period - 1], demand, *system.demand[period:]])
+    return with_keys(system, demand=[*system.demand[: period - 1], demand, *system.demand[period:]])
 
 
 def refusal(system):
@@ -66,7 +67,7 @@ def test_steps_equal_to_the_sum_of_the_ramps_are_met_and_larger_ones_are_not(ram
 def test_a_year_of_hours_and_140_units():
     day, korea = bundled("day10loss"), bundled("korea140")
     curve = korea.demand * (0.85 + 0.15 * np.array(day.demand) / max(day.demand))
-    for system in with_demand(day, day.demand * 366), with_demand(korea, curve):
+    for system in with_keys(day, demand=day.demand * 366), with_keys(korea, demand=curve):
         assert allowed_day(system, make_problem(system).least)
 
 

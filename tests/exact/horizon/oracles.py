@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 
+from msgo_jax.components.emission_cap.rules import with_cap
 from msgo_jax.exact.general.day import make_day
 from msgo_jax.exact.general.incumbent import Incumbent
 from msgo_jax.model.losses import incremental_loss
@@ -11,11 +12,17 @@ from msgo_jax.model.objectives import goal_value, imbalance, total_emission
 from msgo_jax.plant.arrays import unchecked_problem
 from msgo_jax.plant.system import validate_system
 from tests.exact.oracles import GOALS, _grid
-from tests.systems import _delivered, allowed_day, random_day_and_schedule
+from tests.rules import allowed_day, delivery, held
+from tests.systems import add_reserve, random_day_and_schedule
+
+WITH_RESERVE = 16
 
 
 def small_day(seed, units, periods=3):
-    """A system, a feasible schedule, a goal and perhaps a cap. The seed picks the kind of B."""
+    """A system, a feasible schedule, a goal and perhaps a cap. The seed picks the kind of B.
+
+    From `WITH_RESERVE` on, the day has a reserve, and from there every other one changing prices.
+    """
     system, schedule = random_day_and_schedule([seed, 12], units, periods, tight=seed % 7 == 6)
     document, rng = system.to_dict(), np.random.default_rng(seed)
     matrix, noise = np.array(document["losses"]["B"]), rng.normal(size=(units, units))
@@ -27,8 +34,15 @@ def small_day(seed, units, periods=3):
     for unit in document["units"]:
         if "cost_quadratic" in unit and rng.random() < 0.2:
             unit[rng.choice(["cost_quadratic", "cost_linear"])] *= -1
-    document["demand"] = [_delivered(document, row) for row in schedule]
+        if seed >= WITH_RESERVE and seed % 2 and unit.get("kind") is None:
+            for curve in unit.get("fuels", [unit]):
+                curve["cost_linear"] = (
+                    curve["cost_linear"] * rng.uniform(0.5, 2, periods)
+                ).tolist()
+    document["demand"] = [delivery(document, row) for row in schedule]
     document["period_hours"] = float(rng.choice([1, 0.25]))
+    if seed >= WITH_RESERVE:
+        add_reserve(document, schedule, rng, ("headroom", "ramp")[seed // 2 % 2])
     with warnings.catch_warnings(action="ignore"):
         system = validate_system(document, "small")
     capped = seed % 5 == 4
@@ -41,15 +55,17 @@ def brute_force(system, goal, known, cap=None, points=300):
     problem = unchecked_problem(system)
     down, up = problem.horizon.ramp_down, problem.horizon.ramp_up
     rows = [_balanced(problem.period(t), known[:, t], points) for t in range(system.periods)]
-    paths = list(known)
+    paths, document = list(known), system.to_dict()
+    required = np.zeros(len(rows)) + document.get("reserve", 0) - 1e-8
+    rows[0] = rows[0][held(document, 0, None, rows[0]) >= required[0]]
     for price in [0.0] if cap is None else [0.0, *np.geomspace(0.01, 30, 8)]:
         priced = goal._replace(emission=(goal.emission or 0.0) + price)
         total, choices = goal_value(problem.period(0), priced, rows[0]), []
         for t in range(1, len(rows)):
             step = rows[t][:, None] - rows[t - 1]
-            options = np.where(
-                ((-down - 1e-10 <= step) & (step <= up + 1e-10)).all(axis=2), total, np.inf
-            )
+            kept = ((-down - 1e-10 <= step) & (step <= up + 1e-10)).all(axis=2)
+            kept &= held(document, t, rows[t - 1], rows[t][:, None]) >= required[t]
+            options = np.where(kept, total, np.inf)
             choices.append(options.argmin(axis=1))
             total = options.min(axis=1) + goal_value(problem.period(t), priced, rows[t])
         path = [total.argmin()]
@@ -88,7 +104,9 @@ class Blind(Incumbent):
     """Believes in a best value that lies above the optimum, and keeps no schedule that it meets."""
 
     def __init__(self, system, goal, schedule, cap, value=None):
-        super().__init__(make_day(unchecked_problem(system), goal, schedule, cap), schedule)
+        super().__init__(
+            make_day(with_cap(unchecked_problem(system), cap), goal, schedule), schedule
+        )
         self.best = schedule, self.value if value is None else value
 
     def keep(self, schedule):

@@ -5,18 +5,19 @@ import functools
 import numpy as np
 import pytest
 
-from msgo_jax.exact import certify
+from msgo_jax.exact import certify, methods
 from msgo_jax.exact.general.close_gap import cells_within, close_gap
 from msgo_jax.exact.general.delivery import enclosure, narrow_enclosure
-from msgo_jax.exact.horizon.refinement import first_bound, relax
+from msgo_jax.exact.general.refinement import first_bound, relax
 from msgo_jax.exact.horizon.split import lattice, tree
 from msgo_jax.exact.horizon.split.minplus import DEAD
 from msgo_jax.model.objectives import COST, goal_value
 from msgo_jax.plant.arrays import unchecked_problem
 from tests.exact.horizon.oracles import Blind, _balanced, brute_force, small_day
-from tests.systems import allowed_day, plain
+from tests.rules import allowed_day
+from tests.systems import plain
 
-DAYS = [(seed, 2 + seed // 4 % 2) for seed in range(16)]
+DAYS = [(seed, 2 + seed // 4 % 2) for seed in range(28)]
 each_day = pytest.mark.parametrize(("seed", "units"), DAYS)
 
 
@@ -47,6 +48,15 @@ def test_the_proof_ends_optimal_and_brute_force_finds_nothing_better(seed, units
     assert allowed_day(system, proof.dispatch)
     assert proof.lower_bound <= least + goal.offset + 1e-12 * abs(least)
     assert proof.status == "optimal"
+
+
+@each_day
+def test_the_general_model_alone_proves_the_same_optimum(seed, units, monkeypatch):
+    (system, start, goal, cap), proof, least = solved(seed, units)
+    monkeypatch.setattr(methods, "METHODS", (methods.Method(),))
+    alone = certify(unchecked_problem(system), goal, start, time_limit=60, emission_cap=cap)
+    assert alone.status == "optimal" and allowed_day(system, alone.dispatch)
+    assert alone.lower_bound == pytest.approx(proof.lower_bound, abs=2e-7 * abs(least))
 
 
 @each_day
@@ -108,7 +118,7 @@ def test_a_node_gives_the_milp_a_lone_output_just_above_a_state():
 
 @pytest.mark.parametrize("fault", ["ramps", "costs"])
 def test_a_small_planted_error_is_caught(fault, monkeypatch):
-    for day in DAYS:
+    for day in DAYS[:16]:
         solved(*day)
     if fault == "ramps":  # rounded inwards
         reach = lattice.Lattice.reach
@@ -119,7 +129,7 @@ def test_a_small_planted_error_is_caught(fault, monkeypatch):
         monkeypatch.setattr(
             lattice.Breakpoints, "ends", lambda self, slope: ends(self, slope) + 0.1
         )
-    assert any(tree_bound(*day, 1e-4) > 0 for day in DAYS)
+    assert any(tree_bound(*day, 1e-4) > 0 for day in DAYS[:16])
 
 
 @pytest.mark.parametrize("enclose", [enclosure, narrow_enclosure])

@@ -5,20 +5,19 @@ import pytest
 
 import msgo_jax as mj
 from msgo_jax.exact import certify, marginal_price, refine, refine_all
-from msgo_jax.exact.general import price
-from msgo_jax.exact.general.constraints import no_prices
+from msgo_jax.exact.general import price, refinement, workers
 from msgo_jax.exact.general.day import make_day
 from msgo_jax.exact.general.incumbent import Incumbent
 from msgo_jax.exact.general.splice import Pool
 from msgo_jax.exact.general.start.diagnosis import make_problem
-from msgo_jax.exact.horizon import refinement, workers
 from msgo_jax.exact.horizon.neighbourhoods import improve
 from msgo_jax.exact.horizon.split import sweeps, tree
-from msgo_jax.exact.horizon.workers import Workers
+from msgo_jax.exact.horizon.workers import TreeWorkers
 from msgo_jax.model.objectives import COST, EMISSION, Goal, goal_value, total_cost, total_emission
 from msgo_jax.plant.arrays import unchecked_problem
 from tests.exact.horizon.oracles import small_day
-from tests.systems import LEAST_COST, allowed_day, bundled, plain, random_day
+from tests.rules import allowed_day
+from tests.systems import LEAST_COST, bundled, plain, random_day
 
 pytestmark = pytest.mark.filterwarnings("ignore::msgo_jax.InputWarning")
 
@@ -60,8 +59,8 @@ def test_the_tree_closes_a_day_with_valve_points(monkeypatch):
     problem = unchecked_problem(system)
     by_milp = certify(problem, goal, start, time_limit=60)
     monkeypatch.setattr(workers, "TINY", 0)
-    monkeypatch.setattr(workers, "_PACE", 1e-9)
-    monkeypatch.setattr(Workers, "assist", lambda self: None)
+    monkeypatch.setattr("msgo_jax.exact.horizon.workers._PACE", 1e-9)
+    monkeypatch.setattr(TreeWorkers, "assist", lambda self: None)
     by_tree = certify(problem, goal, start, time_limit=120)
     assert by_tree.status == by_milp.status == "optimal"
     assert by_tree.lower_bound == pytest.approx(by_milp.lower_bound, rel=2e-7)
@@ -72,8 +71,8 @@ def test_no_tree_is_planted_that_would_abort_xla_or_exhaust_the_memory(shape):
     periods, units = shape
     problem = unchecked_problem(plain([40 * units] * periods, *[(0, 100, {"ramp_up": 5})] * units))
     start = np.full(shape, 40.0)
-    day = make_day(problem, COST, start, None)
-    assert tree.make_tree(Incumbent(day, start), no_prices(day)) is None
+    day = make_day(problem, COST, start)
+    assert tree.make_tree(Incumbent(day, start), day.prices()) is None
 
 
 def test_one_unit_with_ramps_ends_optimal(monkeypatch):
@@ -141,8 +140,8 @@ def test_a_long_day_is_refined_and_priced_in_windows(monkeypatch):
     monkeypatch.setattr(price, "_WHOLE", 95)
     assert marginal_price(problem, COST, best) == pytest.approx(whole, rel=1e-4)
     monkeypatch.setattr(refinement, "_WINDOW", 32)
-    incumbent = Incumbent(make_day(problem, COST, problem.least, None), problem.least)
-    refinement.polish_in_windows(incumbent)
+    incumbent = Incumbent(make_day(problem, COST, problem.least), problem.least)
+    refinement.refine_in_windows(incumbent)
     assert incumbent.value < min(
         total_cost(problem, problem.least), 1.002 * total_cost(problem, best)
     )
@@ -157,7 +156,7 @@ def test_each_goal_gets_the_best_of_all_refined_schedules():
 def test_a_neighbourhood_improves_some_units_in_some_periods():
     system = bundled("day10e")
     problem = make_problem(system)
-    incumbent = Incumbent(make_day(problem, COST, problem.least, None), problem.least)
+    incumbent = Incumbent(make_day(problem, COST, problem.least), problem.least)
     assert improve(incumbent, refinement.first_bound(incumbent), slice(4, 12), np.arange(2, 7))
     assert allowed_day(system, incumbent.schedule)
     assert np.array_equal(incumbent.schedule[12:], problem.least[12:])
@@ -168,7 +167,7 @@ def test_a_splice_takes_the_better_part_of_each_schedule():
     early, late = best.copy(), best.copy()
     early[1, :2] += [5, -5]
     late[4, :2] += [5, -5]
-    pool = Pool(make_day(problem, COST, best, None))
+    pool = Pool(make_day(problem, COST, best))
     pool.add(early)
     assert np.array_equal(pool.splice(late, 1e3)[0], best)
 
@@ -181,8 +180,8 @@ def test_no_time_still_gives_a_bound():
 
 
 def test_work_that_ends_early_does_not_blame_the_time_limit(monkeypatch):
-    monkeypatch.setattr(Workers, "lead", lambda self: None)
-    monkeypatch.setattr(Workers, "assist", lambda self: None)
+    monkeypatch.setattr(TreeWorkers, "lead", lambda self: None)
+    monkeypatch.setattr(TreeWorkers, "assist", lambda self: None)
     problem = make_problem(bundled("day10"))
     proof = certify(problem, COST, problem.least, time_limit=600)
     assert proof.status == "bounded" and "time" not in proof.reason
@@ -191,7 +190,7 @@ def test_work_that_ends_early_does_not_blame_the_time_limit(monkeypatch):
 def test_ctrl_c_keeps_the_schedule_and_the_bound(monkeypatch):
     problem, kept = make_problem(bundled("day10")), []
     monkeypatch.setattr("msgo_jax.exact.horizon.split.tree.make_tree", lambda *_: None)
-    monkeypatch.setattr(Workers, "assist", lambda self: None)
+    monkeypatch.setattr(TreeWorkers, "assist", lambda self: None)
 
     def keep(schedule):
         kept.append(schedule)

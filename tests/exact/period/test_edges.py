@@ -7,7 +7,8 @@ from msgo_jax.exact import certify, refine
 from msgo_jax.exact.general.start.diagnosis import make_problem
 from msgo_jax.model.feasibility import any_dispatch
 from msgo_jax.model.objectives import COST, total_cost
-from tests.systems import allowed, plain
+from tests.rules import allowed
+from tests.systems import plain
 
 
 def least_cost(system):

@@ -16,7 +16,7 @@ from msgo_jax.model.objectives import (
     total_cost,
     total_emission,
 )
-from msgo_jax.plant.validation import with_demand
+from msgo_jax.plant.validation import with_keys
 from tests.exact.oracles import nasty_problem, problem_of
 from tests.systems import bundled
 
@@ -71,7 +71,7 @@ def test_past_the_peak_of_delivery_less_output_delivers_more():
 def test_it_predicts_the_optimum_at_a_slightly_higher_demand(name, goal, cap):
     system, step, values, prices = bundled(name), 1e-3, [], []
     for demand in (system.demand, system.demand + step):
-        problem = make_problem(with_demand(system, demand))
+        problem = make_problem(with_keys(system, demand=demand))
         start = refine(problem, EMISSION if cap else goal, any_dispatch(problem))
         dispatch = refine(problem, goal, start, emission_cap=cap)
         values.append(goal_value(problem, goal, dispatch))

@@ -23,7 +23,7 @@ from msgo_jax.model.objectives import (
     weighted_goal,
 )
 from msgo_jax.plant.system import validate_system
-from msgo_jax.plant.validation import with_demand
+from msgo_jax.plant.validation import with_keys
 from tests.exact.oracles import (
     GOALS,
     brute_force,
@@ -67,7 +67,7 @@ def halfway_cap(problem):
 
 @pytest.mark.parametrize(("name", "demand", "goal", "optimum"), KNOWN)
 def test_proves_the_known_optima_silently(name, demand, goal, optimum, capfd):
-    problem = make_problem(shuffled(with_demand(bundled(name), demand), 5))
+    problem = make_problem(shuffled(with_keys(bundled(name), demand=demand), 5))
     proof = prove(problem, goal)
     value = goal_value(problem, goal, proof.dispatch)
     assert (proof.status, proof.reason, proof.interrupted) == ("optimal", None, False)
@@ -201,7 +201,7 @@ def test_ctrl_c_inside_the_solver_keeps_the_dispatch_and_the_bound(monkeypatch):
         return run(solver)
 
     monkeypatch.setattr(highspy.Highs, "run", interrupted_run)
-    problem = make_problem(with_demand(bundled("wind40"), 7459))
+    problem = make_problem(with_keys(bundled("wind40"), demand=7459))
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         proof = prove(problem)
@@ -225,7 +225,7 @@ def test_an_interrupt_before_any_bound_says_unavailable(monkeypatch):
 
 
 def test_a_solver_that_contradicts_the_best_dispatch_is_not_believed(monkeypatch):
-    monkeypatch.setattr(adaptive, "minimise", lambda *arguments: Answer(1e12, [], True))
+    monkeypatch.setattr(adaptive, "minimise", lambda *arguments: Answer("optimal", 1e12, []))
     proof = prove(make_problem(bundled("valve3")))
     assert proof.status == "bounded"
     assert proof.lower_bound < LEAST_COST["valve3"] - 1

@@ -207,7 +207,7 @@ REFUSED = [
     ('{"dispatch": [1, NaN, 3]}', "entry 2 of the dispatch must be a finite number"),
     ('{"dispatch": [1, true, 3]}', "entry 2"),
     ('{"dispatch": 850}', "must be a list"),
-    ('{"format": 3, "dispatch": [1, 2, 3]}', "format 3"),
+    ('{"format": 4, "dispatch": [1, 2, 3]}', "format 4"),
     ('{"format": 1, "algorithms": {}}', "found no dispatch"),
 ]
 

@@ -73,8 +73,8 @@ def test_periods_from_a_list_or_a_profile(write):
 def test_a_result_gives_its_system(write):
     result = {"format": 1, "system": DOCUMENT, "best": {}}
     assert load_system(write(json.dumps(result), "result.json")) == load_system(DOCUMENT)
-    with pytest.raises(InputError, match="format 3"):
-        load_system(write(json.dumps({**result, "format": 3}), "result.json"))
+    with pytest.raises(InputError, match="format 4"):
+        load_system(write(json.dumps({**result, "format": 4}), "result.json"))
 
 
 REFUSED = [

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from msgo_jax import pure
-from msgo_jax.plant.validation import with_demand
-from tests.systems import allowed_day, bundled, days_of_one_shape, plain, random_day_and_schedule
+from msgo_jax.plant.validation import with_keys
+from tests.rules import allowed_day
+from tests.systems import bundled, days_of_one_shape, plain, random_day_and_schedule
 
 pytestmark = pytest.mark.usefixtures("x64")
 
@@ -73,9 +74,9 @@ def test_demands_can_be_mapped_over_and_a_new_profile_compiles_nothing():
     day, keys = bundled("day4"), jax.random.split(jax.random.key(0), 3)
     for profile in np.array(day.demand), np.array(day.demand[::-1]) - 30:
         demands = profile * np.array([[1], [0.9], [2]])
-        runs = search(pure.make_problem(with_demand(day, profile)), keys, demands)
+        runs = search(pure.make_problem(with_keys(day, demand=profile)), keys, demands)
         for demand, solution in zip(demands[:2], runs.solution, strict=False):
-            assert allowed_day(with_demand(day, demand), solution.reshape(24, 4))
+            assert allowed_day(with_keys(day, demand=demand), solution.reshape(24, 4))
         assert runs.value[2] == np.inf
 
 

@@ -9,7 +9,8 @@ from msgo_jax.exact.general.start.diagnosis import make_problem
 from msgo_jax.model.feasibility import any_dispatch
 from msgo_jax.model.objectives import goal_value
 from tests.exact.oracles import GOALS, brute_force
-from tests.systems import FEATURES, allowed, random_system
+from tests.rules import allowed
+from tests.systems import FEATURES, random_system
 
 
 @pytest.mark.parametrize("seed", range(18))

@@ -6,7 +6,8 @@ import pytest
 
 import msgo_jax as mj
 from msgo_jax.data import printed
-from tests.systems import LEAST_COST, allowed
+from tests.rules import allowed
+from tests.systems import LEAST_COST
 
 
 @functools.cache

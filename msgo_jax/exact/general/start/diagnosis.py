@@ -6,9 +6,11 @@ from typing import NoReturn
 
 import numpy as np
 
+from msgo_jax.components.registry import COMPONENTS
 from msgo_jax.errors import InputError, InputWarning, figure
 from msgo_jax.exact.general.start.first_schedule import DeadEnd, first_schedule
-from msgo_jax.exact.general.start.span import Span
+from msgo_jax.exact.general.start.span import MET, Span
+from msgo_jax.model.feasibility import any_dispatch, is_feasible
 from msgo_jax.model.losses import transmission_loss
 from msgo_jax.model.problem import Horizon, Problem
 from msgo_jax.model.reach import SLACK, Demand, NoDispatchFound, Segments, bracket_demand
@@ -19,10 +21,18 @@ _HISTORY = 48  # periods before a dead end from which a message works out what t
 
 
 def make_problem(system: System) -> Problem:
-    """The arrays of `system`, in NumPy float64. Raises `InputError` if its demand cannot be met."""
+    """The arrays of `system`, in NumPy float64. Raises `InputError` if it has no dispatch."""
     problem = unchecked_problem(system)
     if problem.horizon is not None:
         return _with_schedule(system, problem, problem.horizon)
+    problem = bracketed(system, problem)
+    if problem.rules:
+        first_dispatch(system, problem)
+    return problem
+
+
+def bracketed(system: System, problem: Problem) -> Problem:
+    """One period with its `least` and `most`. Raises `InputError` if its demand cannot be met."""
     segments = problem.segments or Segments(problem.lower[None], problem.upper[None])
     least, most = bracket_demand(
         Demand(system.name, float(problem.demand), system.features), segments, problem.losses
@@ -30,9 +40,21 @@ def make_problem(system: System) -> Problem:
     return problem._replace(least=least, most=most)
 
 
+def first_dispatch(system: System, problem: Problem) -> np.ndarray:
+    """A feasible dispatch of what `make_problem` gave."""
+    if problem.horizon is not None:
+        return problem.least
+    dispatch = any_dispatch(problem)
+    if not problem.rules or is_feasible(problem, dispatch, MET):
+        return dispatch
+    day = problem.as_day()
+    assert day.horizon is not None
+    return _with_schedule(system, day, day.horizon).least[0]
+
+
 def _with_schedule(system: System, problem: Problem, horizon: Horizon) -> Problem:
     """`problem` with a feasible schedule as `least` and `most`, and its horizon's corridor."""
-    whole = Span(*problem[:3], horizon.ramp_down, horizon.ramp_up, problem.losses, problem.segments)
+    whole = Span.of(problem)
     span = whole.reachable()
     corridor = span.corridor()
     schedule = first_schedule(span, corridor)
@@ -40,7 +62,7 @@ def _with_schedule(system: System, problem: Problem, horizon: Horizon) -> Proble
         _refuse_demand(system, problem, span, schedule)
     if len(schedule) < len(whole.demand):
         _refuse_limits(system, whole, span)
-    if problem.losses is not None:
+    if problem.losses is not None and system.periods:
         loads = np.where(span.demand > 0, span.demand, np.inf)
         shares = np.abs(transmission_loss(problem.losses, schedule)) / loads
         with suppress(InputError):  # only its warning counts: the period has a dispatch
@@ -65,7 +87,13 @@ def _refuse_demand(system: System, problem: Problem, span: Span, end: DeadEnd) -
     period, demand = end.period, float(span.demand[end.period])
     with warnings.catch_warnings(action="ignore", category=InputWarning), suppress(NoDispatchFound):
         _check_alone(system, problem, period)
-    place = f"{system.name}, period {period + 1}"
+    place = system.name + f", period {period + 1}" * bool(system.periods)
+    if end.proof is None and span.rules:
+        rules = " and the ".join(rule.name for rule in span.rules)
+        raise NoDispatchFound(
+            f"{place}: no dispatch was found that meets the demand of {figure(demand)} MW and "
+            f"keeps the {rules}, though one may exist. The units have little or no room there."
+        )
     if end.proof is None:
         raise NoDispatchFound(
             f"{place}: no schedule was found that meets the demands up to this one of "
@@ -73,8 +101,33 @@ def _refuse_demand(system: System, problem: Problem, span: Span, end: DeadEnd) -
             "ease the demand or its change."
         )
     start = max(period - max(_HISTORY, len(end.proof.demand)), 0)
-    cause = _cause(span.part(start, period + 1), period)
+    proof = span.part(start, period + 1)
+    if broken := _broken_rule(proof):
+        raise InputError(f"{place}: {broken}.")
+    cause = _cause(proof._replace(rules=()), period)
     raise InputError(f"{place}: demand {figure(demand)} MW cannot be met: {cause}.")
+
+
+def _broken_rule(span: Span) -> str | None:
+    """Which rule makes the last period of `span` impossible, unless the demand alone does."""
+    from msgo_jax.exact.general.start.programmes import least_shortfall
+
+    for rule in span.rules:
+        for residual in span._replace(rules=(rule,)).residuals(span.lower):
+            explain, limit = COMPONENTS[rule.name].shortfall, float(residual.limit[-1])
+            if explain and (short := least_shortfall(span, residual.rule, slice(-1, None))):
+                return explain(limit, _rounded(short))
+            if short := least_shortfall(span, residual.rule, slice(None)):
+                return (
+                    f"demand {figure(span.demand[-1])} MW cannot be met with the {residual.rule} "
+                    f"of the periods before: to meet it, the {residual.rule} up to here falls "
+                    f"short by at least {figure(_rounded(short))} MW in all"
+                )
+    return None
+
+
+def _rounded(megawatts: float) -> float:
+    return round(megawatts, 3 if abs(megawatts) > 0.01 else 7)
 
 
 def _cause(span: Span, period: int) -> str:

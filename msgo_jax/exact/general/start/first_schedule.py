@@ -1,9 +1,9 @@
 """A first feasible schedule, built period by period on the host.
 
 Each period puts every unit at the same share of what its ramps allow, which leaves all of them
-the most room. At a dead end, a linear programme plans the periods around it afresh, and reaches
-further back until it succeeds or proves that nothing can. All periods before a dead end have a
-schedule, so the one that is refused is the first that cannot be met.
+the most room. Where that misses a demand or a rule, a linear programme plans the periods around
+this dead end afresh, and reaches further back until it succeeds or proves that nothing can. All
+periods before a dead end have a schedule, so the one that is refused is the first that has none.
 """
 
 from typing import NamedTuple
@@ -28,9 +28,10 @@ class DeadEnd(NamedTuple):
 
 def first_schedule(span: Span, corridor: Span) -> np.ndarray | DeadEnd:
     """A feasible schedule of a `reachable` span, (periods, units)."""
-    schedule, met = np.empty_like(span.lower), 0
+    schedule, met = np.zeros_like(span.lower), 0
     while met < len(schedule):
-        reached = met + 1 if _extend(corridor, schedule, met) else _replan(span, schedule, met)
+        extended = _extend(corridor, schedule, met) and _keeps_rules(span, schedule, met)
+        reached = met + 1 if extended else _replan(span, schedule, met)
         if isinstance(reached, DeadEnd):
             return reached
         met = reached
@@ -55,6 +56,11 @@ def _extend(span: Span, schedule: np.ndarray, period: int) -> bool:
     return bool(abs(delivered(span.losses, power) - span.demand[period]) <= MET)
 
 
+def _keeps_rules(span: Span, schedule: np.ndarray, period: int) -> bool:
+    part = slice(period, period + 1)
+    return not span.rules or span.part(period, period + 1, schedule).missed(schedule[part]) <= MET
+
+
 def _on_line(span: Span, period: int, ends: Box) -> np.ndarray:
     """The dispatch between two others that meets the demand, or else the nearer of them."""
     low, high = ends
@@ -75,7 +81,7 @@ def _replan(span: Span, schedule: np.ndarray, period: int) -> int | DeadEnd:
         schedule[later] = _on_line(span, later, (span.lower[later], span.upper[later]))
     while True:
         start = max(period - back, 0)
-        part = span.part(start, stop, schedule[start - 1] if start else None)
+        part = span.part(start, stop, schedule)
         found = find_schedule(part, schedule[start:stop])
         if found is not None:
             schedule[start:stop] = found

@@ -1,25 +1,26 @@
-"""The linear programmes that find a schedule for a span, or prove that it has none.
+"""The programmes that find a schedule for a span, or prove that it has none.
 
 Losses enter by their tangents, and each prohibited zone by a binary: below it, or above it. Work
 is limited by counts and never by the clock, so that the outcome does not depend on the machine.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, milp
 
+from msgo_jax.exact.general.constraints import Constraints, Terms
+from msgo_jax.exact.general.start.balances import add_relaxed, is_curved, tangents
 from msgo_jax.exact.general.start.span import MET, Span
-from msgo_jax.model.losses import delivered, incremental_loss
-from msgo_jax.model.reach import SLACK, delivery_rises
+from msgo_jax.lp.highs import Answer, minimise
+from msgo_jax.lp.programme import Builder, taken
+from msgo_jax.model.losses import delivered
+from msgo_jax.model.reach import SLACK
 
-_URGENCY = 1e5  # the MW of moves that one MW of imbalance is worth
+_URGENCY = 1e5  # the MW of moves that one MW of imbalance, or of a rule, is worth
 _NEWTON_STEPS = 12
 _ZONE_CHOICES = 4
+_TANGENTS = 12  # rounds in which a proof gains the losses' tangents at its last solution
 _NODES = 2_000
-_INFEASIBLE = 2  # SciPy's status
-_IGNORED = 1e-9  # HiGHS reads an entry of this size or less as 0
 
 
 def find_schedule(span: Span, guess: np.ndarray) -> np.ndarray | None:
@@ -27,139 +28,138 @@ def find_schedule(span: Span, guess: np.ndarray) -> np.ndarray | None:
     if (span.lower > span.upper).any():
         return None
     schedule = _newton(span._replace(segments=None), np.clip(guess, span.lower, span.upper))
-    if schedule is None or not _is_met(span, schedule):
+    if schedule is None or span.missed(schedule) > MET:
         return None
     if span.segments is None:
         return schedule
-    # The nearest ranges often serve. If not, the solver chooses them.
-    for attempt in range(1 + (_ZONE_CHOICES if _is_curved(span) else 1)):
-        if attempt and (schedule := _step(span, schedule)) is None:
-            return None
-        lower, upper = span.nearest_ranges(schedule, span.lower, span.upper)
+    for near in _outside_zones(span, schedule):
+        lower, upper = span.nearest_ranges(near, span.lower, span.upper)
         fixed = span._replace(lower=lower, upper=upper, segments=None)
-        if (found := _newton(fixed, np.clip(schedule, lower, upper))) is not None:
-            if _is_met(span, found):
-                return found
-            schedule = found if attempt else schedule
+        found = _newton(fixed, np.clip(near, lower, upper))
+        if found is not None and span.missed(found) <= MET:
+            return found
     return None
 
 
 def is_impossible(span: Span) -> bool:
     """Whether it is proven that the span has no schedule."""
-    rows = [row for row, _ in _relaxation(span)]
-    # SciPy gives a model that HiGHS refuses the same status. Only the message tells them apart.
-    found = _solve(span, np.zeros(span.lower.size), rows)
-    return found.status == _INFEASIBLE and "infeasible" in found.message.lower()
+    return _relaxed(span).status == "infeasible"
 
 
 def least_easing(span: Span) -> float:
     """The MW that the last demand must at least gain (or, if negative, lose), zones apart."""
-    rows = []
-    for row, factor in _relaxation(span):
-        last = np.zeros((row.A.shape[0], 2))
-        last[-1] = -factor, factor
-        rows.append(LinearConstraint(sparse.hstack([row.A, last]), row.lb, row.ub))
-    found = _solve(span._replace(segments=None), np.r_[np.zeros(span.lower.size), 1, 1], rows).x
-    return 0.0 if found is None else float(found[-2] - found[-1])
+
+    def ease(model: _Model, demand: list[tuple[np.ndarray, int]]) -> None:
+        changes = model.columns("easing", 1.0, np.zeros(2), np.inf)
+        for row, factor in demand:
+            model.add(row, changes, np.array([-factor, factor]))
+
+    found = _relaxed(span._replace(segments=None), ease).solutions
+    return float(found[0][-2] - found[0][-1]) if found else 0.0
 
 
-class _Balance(NamedTuple):
-    """Each period delivers `slopes @ outputs` plus something from `least` to `most`."""
+def least_shortfall(span: Span, rule: str, periods: slice) -> float | None:
+    """The MW by which `rule` is at least missed in `periods` together, if it is kept elsewhere.
 
-    slopes: Any  # sparse, (periods, periods * units)
-    least: np.ndarray
-    most: np.ndarray
+    It is `None` if that leaves no schedule either.
+    """
 
-    def constraint(self, demand: np.ndarray) -> LinearConstraint:
-        return LinearConstraint(
-            self.slopes, demand - self.most - SLACK, demand - self.least + SLACK
+    def ease(model: _Model, demand: list[tuple[np.ndarray, int]]) -> None:
+        model.elastic("shortfall", model.rows_of(rule)[periods], 1.0)
+
+    answer = _relaxed(span, ease, gap=1e-6)
+    return None if answer.bound == -np.inf else answer.bound
+
+
+class _Model(Builder):
+    """A span's outputs under its limits, ramps, zones and rules."""
+
+    def __init__(self, span: Span, slack: float = 0.0) -> None:
+        """The rules may be missed by `slack` MW."""
+        super().__init__()
+        self.power = self.columns("power", 0.0, span.lower, span.upper)
+        constraints = Constraints((span.lower, span.upper), span.down, span.up, span.rules)
+        model, flat = constraints.programme, self.power.ravel()
+        self._blocks = model.rows
+        margin = np.full(constraints.count, slack)
+        margin[model.rows["ramp"][model.rows["ramp"] >= 0]] = 0.0
+        self._inserted = constraints.insert(
+            self,
+            Terms(flat, flat, np.ones(len(flat)), np.zeros(len(flat))),
+            constraints.room(np.zeros(len(model.cost)), margin),
+            np.ones(constraints.count, dtype=bool),
+            (model.lower[constraints.own], model.upper[constraints.own]),
         )
+        if span.segments is not None:
+            self._add_zones(span, span.segments.upper[:-1, None], span.segments.lower[1:, None])
+
+    def rows_of(self, rule: str) -> np.ndarray:
+        """The rows that miss by the residual of this name, one for each period."""
+        return self._inserted.rows[self._blocks[rule]]
+
+    def solve(self, gap: float = 0.9) -> Answer:
+        """Any solution within this relative gap will do."""
+        return minimise(self.programme(), {"mip_max_nodes": _NODES, "mip_rel_gap": gap})
+
+    def _add_zones(self, span: Span, starts: np.ndarray, ends: np.ndarray) -> None:
+        """With a binary of 0 an output is below its zone, and with 1 above."""
+        there = (starts < ends) & (span.lower < ends) & (starts < span.upper)
+        above = self.columns("above", 0.0, 0.0, 1.0, whole=True, where=there)
+        for name, least, most, entry in (
+            ("above", span.lower, np.inf, span.lower - ends),
+            ("below", -np.inf, starts, starts - span.upper),
+        ):
+            rows = self.rows(name, least, most, where=there)
+            self.add(rows, self.power, 1.0)
+            self.add(rows, above, entry)
 
 
-def _linear(span: Span, slopes: np.ndarray, rest: np.ndarray) -> _Balance:
-    """Row t is `slopes[t]` times the outputs of period t, plus `rest[t]`.
+def _relaxed(
+    span: Span,
+    ease: Callable[[_Model, list[tuple[np.ndarray, int]]], None] = lambda model, demand: None,
+    gap: float = 0.9,
+) -> Answer:
+    """Solve a programme that every schedule keeps, with the columns that `ease` adds.
 
-    What the slopes that the solver would ignore can add is moved into the rest.
+    `ease` also gets the rows that hold the last demand, each with that demand's factor.
     """
-    tiny = np.where(np.abs(slopes) <= _IGNORED, slopes, 0.0)
-    ends = tiny * np.array([span.lower, span.upper])[:, : len(slopes)]
-    columns, starts = np.arange(slopes.size), np.arange(0, slopes.size + 1, slopes.shape[1])
-    entries = (slopes - tiny).ravel()
-    matrix = sparse.csr_array((entries, columns, starts), (len(slopes), span.lower.size))
-    least, most = ends.min(axis=0).sum(axis=1), ends.max(axis=0).sum(axis=1)
-    return _Balance(matrix, rest + least, rest + most)
+    centres = [(span.lower + span.upper) / 2]
+    # The ramps have rows that follow the losses closely. A rule has none, and so needs tangents.
+    for _ in range(_TANGENTS if span.rules and is_curved(span) else 1):
+        model = _Model(span, SLACK)
+        ease(model, add_relaxed(model, model.power, span, centres))
+        if not (answer := model.solve(gap)).solutions:
+            break
+        centres.append(taken(answer.solutions[0], model.power))
+        if np.abs(delivered(span.losses, centres[-1]) - span.demand).max() <= MET:
+            break
+    return answer
 
 
-def _tangents(span: Span, schedule: np.ndarray) -> _Balance:
-    slopes = 1 - incremental_loss(span.losses, schedule)
-    rest = delivered(span.losses, schedule) - (slopes * schedule).sum(axis=1)
-    return _linear(span, slopes, rest)
-
-
-def _relaxation(span: Span) -> list[tuple[LinearConstraint, int]]:
-    """Linear rows that every schedule keeps, and the last demand's factor in the last of each."""
-    rows = [(_relaxed_balance(span).constraint(span.demand), 1)]
-    for sign in (1, -1):
-        if (change := _extreme_change(span, sign)) is not None:
-            rest = change.most if sign > 0 else change.least
-            needed = sign * (np.diff(span.demand) - rest) - 2 * SLACK
-            rows.append((LinearConstraint(sign * change.slopes, needed, np.inf), sign))
-    return rows
-
-
-def _extreme_change(span: Span, sign: int) -> _Balance | None:
-    """The change in delivery after each period if all units rise (or fall) by their whole ramps.
-
-    It is linear in that period's outputs, so it is much tighter than two relaxed balances. No
-    change goes further, provided that more output always delivers more.
-    """
-    lower, upper = span.lower, span.upper
-    if not _is_curved(span) or len(lower) < 2:
-        return None
-    if sign > 0:
-        step = np.minimum(span.up, upper[1:] - lower[:-1])
-    else:
-        step = np.maximum(-span.down, lower[1:] - upper[:-1])
-    passed = np.concatenate([lower, upper, lower[:-1] + step, upper[:-1] + step])
-    if not delivery_rises(span.losses, passed.min(axis=0), passed.max(axis=0)):
-        return None
-    slopes = incremental_loss(span.losses, 0 * step) - incremental_loss(span.losses, step)
-    rest = delivered(span.losses, step) - delivered(span.losses, 0 * step)
-    return _linear(span, slopes, rest)
-
-
-def _relaxed_balance(span: Span) -> _Balance:
-    """At d from the middle of the limits, the loss exceeds its tangent by d B d: bound that."""
-    balance = _tangents(span, (span.lower + span.upper) / 2)
-    if span.losses is None or span.losses.quadratic is None:
-        return balance
-    matrix, radius = span.losses.quadratic, (span.upper - span.lower) / 2
-    largest = ((radius @ np.abs(matrix)) * radius).sum(axis=1)
-    low, high = np.outer(np.linalg.eigvalsh(matrix)[[0, -1]], (radius**2).sum(axis=1))
-    return balance._replace(
-        least=balance.least - np.clip(high, 0, largest),
-        most=balance.most - np.clip(low, -largest, 0),
-    )
-
-
-def _is_curved(span: Span) -> bool:
-    return span.losses is not None and span.losses.quadratic is not None
-
-
-def _is_met(span: Span, schedule: np.ndarray) -> bool:
-    return bool(np.abs(span.missing(schedule)).max() <= MET)
+def _outside_zones(span: Span, schedule: np.ndarray) -> Iterator[np.ndarray]:
+    """Outputs whose sides of the zones are worth a try, by ever dearer means."""
+    yield span.follow(schedule)
+    answer = _relaxed(span)  # without losses, this is exact
+    if answer.solutions:
+        yield answer.solutions[0][: schedule.size].reshape(schedule.shape)
+    for _ in range(_ZONE_CHOICES * (answer.status != "infeasible")):
+        if (moved := _step(span, schedule)) is None:
+            return
+        yield (schedule := moved)
+        if not is_curved(span):
+            return
 
 
 def _newton(span: Span, schedule: np.ndarray) -> np.ndarray | None:
-    """The schedule of least imbalance that steps along the losses' tangents come to."""
+    """The schedule that misses least, of those that steps along the losses' tangents come to."""
     corridor = span.reachable().corridor()
     if len(corridor.demand) < len(schedule):
         return None
-    for _ in range(_NEWTON_STEPS if _is_curved(span) else 1):
+    for _ in range(_NEWTON_STEPS if is_curved(span) else 1):
         if (moved := _step(span, schedule)) is None:
             return None
-        settled, schedule = np.abs(moved - schedule).max() < 1e-9, moved
-        if settled or np.abs(span.missing(schedule)).max() < MET / 100:
+        still, schedule = np.abs(moved - schedule).max() < 1e-9, moved
+        if still or span.missed(schedule) < MET / 100:
             break
     # The solver's tolerance is wider than that of a ramp, but narrower than that of a balance.
     low, high = -np.inf, np.inf
@@ -170,65 +170,14 @@ def _newton(span: Span, schedule: np.ndarray) -> np.ndarray | None:
 
 
 def _step(span: Span, schedule: np.ndarray) -> np.ndarray | None:
-    """The nearest schedule of those that miss the demand least, by the tangents at `schedule`."""
-    periods, size = len(schedule), schedule.size
-    balance, flat = _tangents(span, schedule), schedule.ravel()
-    each, all_ = sparse.eye_array(periods), sparse.eye_array(size)
-    # After the outputs come their rises and falls, and each period's lack and excess.
-    matrix = sparse.block_array(
-        [[balance.slopes, None, None, each, -each], [all_, -all_, all_, None, None]]
-    )
-    sides = np.r_[span.demand - balance.least, flat]
-    cost = np.r_[np.zeros(size), np.ones(2 * size), np.full(2 * periods, _URGENCY)]
-    found = _solve(span, cost, [LinearConstraint(matrix, sides, sides)]).x
-    if found is None:
-        return None
-    return np.clip(found[:size].reshape(schedule.shape), span.lower, span.upper)
-
-
-def _solve(span: Span, cost: np.ndarray, rows: list[LinearConstraint]) -> Any:
-    """Minimise under `rows`, limits, ramps and zones. Variables past the outputs are positive."""
-    size, more = span.lower.size, len(cost) - span.lower.size
-    zones = _zone_rows(span, len(cost))
-    binaries = zones[0].A.shape[1] - len(cost) if zones else 0
-    width = len(cost) + binaries
-    constraints = []
-    for row in (*rows, _ramp_rows(span), *zones):
-        matrix = sparse.coo_array(row.A)
-        matrix.resize((matrix.shape[0], width))
-        constraints.append(LinearConstraint(matrix, row.lb, row.ub))
-    return milp(
-        np.r_[cost, np.zeros(binaries)],
-        constraints=constraints,
-        integrality=np.arange(width) >= len(cost),
-        bounds=Bounds(
-            np.r_[span.lower.ravel(), np.zeros(width - size)],
-            np.r_[span.upper.ravel(), np.full(more, np.inf), np.ones(binaries)],
-        ),
-        options={"node_limit": _NODES, "mip_rel_gap": 0.9},
-    )
-
-
-def _ramp_rows(span: Span) -> LinearConstraint:
-    lower, upper, units = span.lower, span.upper, len(span.up)
-    binding = (upper[1:] - lower[:-1] > span.up) | (upper[:-1] - lower[1:] > span.down)
-    earlier, outputs = np.flatnonzero(binding), sparse.eye_array(lower.size, format="csr")
-    steps = outputs[earlier + units] - outputs[earlier]
-    return LinearConstraint(steps, -span.down[earlier % units], span.up[earlier % units])
-
-
-def _zone_rows(span: Span, first: int) -> list[LinearConstraint]:
-    """With a binary of 0 an output is below its zone, and with 1 above. They start at `first`."""
-    if span.segments is None:
-        return []
-    starts, ends = span.segments.upper[:-1, None], span.segments.lower[1:, None]
-    zone, period, unit = np.nonzero((starts < ends) & (span.lower < ends) & (starts < span.upper))
-    start, end = starts[zone, 0, unit], ends[zone, 0, unit]
-    low, high = span.lower[period, unit], span.upper[period, unit]
-    outputs = sparse.eye_array(first, format="csr")[period * len(span.up) + unit]
-    return [
-        LinearConstraint(sparse.hstack([outputs, sparse.diags_array(low - end)]), low, np.inf),
-        LinearConstraint(
-            sparse.hstack([outputs, sparse.diags_array(start - high)]), -np.inf, start
-        ),
-    ] * bool(len(zone))
+    """The nearest schedule of those that miss least, by the tangents at `schedule`."""
+    model, balance = _Model(span), tangents(span, schedule)
+    rows = model.rows("balance", span.demand - balance.least, span.demand - balance.least)
+    model.add(rows[:, None], model.power, balance.slopes)
+    rules = [model.rows_of(residual.rule) for residual in span.residuals(schedule)]
+    model.elastic("miss", np.concatenate([rows, *rules]), _URGENCY)
+    stay = model.rows("stay", schedule, schedule)
+    model.add(stay, model.power, 1.0)
+    model.elastic("move", stay, 1.0)
+    found = model.solve().solutions
+    return np.clip(taken(found[0], model.power), span.lower, span.upper) if found else None

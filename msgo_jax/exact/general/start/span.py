@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from msgo_jax.model.losses import Losses, delivered
+from msgo_jax.model.problem import Problem
 from msgo_jax.model.reach import Box, Segments
+from msgo_jax.model.rules import Residual, Rule, Schedule
 from msgo_jax.model.units import RAMP_SLACK
 
 MET = 2e-7
-"""MW by which the first schedule may miss a demand. The repair allows a little more."""
+"""MW by which the first schedule may miss a demand or a rule. The repair allows a little more."""
 
 
 class Span(NamedTuple):
@@ -22,13 +24,33 @@ class Span(NamedTuple):
     up: np.ndarray
     losses: Losses | None
     segments: Segments | None
+    rules: tuple[Rule, ...] = ()
 
-    def part(self, start: int, stop: int, before: np.ndarray | None = None) -> "Span":
-        """The periods from `start` up to `stop`, which follow the dispatch `before` if given."""
-        lower, upper = self.lower[start:stop].copy(), self.upper[start:stop].copy()
-        if before is not None:
+    @classmethod
+    def of(cls, problem: Problem) -> "Span":
+        """All periods of a problem with a horizon."""
+        assert problem.horizon is not None
+        return cls(
+            demand=problem.demand,
+            lower=problem.lower,
+            upper=problem.upper,
+            down=problem.horizon.ramp_down,
+            up=problem.horizon.ramp_up,
+            losses=problem.losses,
+            segments=problem.segments,
+            rules=problem.rules,
+        )
+
+    def part(self, start: int, stop: int, schedule: np.ndarray | None = None) -> "Span":
+        """The periods from `start` up to `stop`. They follow those of `schedule`, if given."""
+        periods = slice(start, stop)
+        lower, upper = self.lower[periods].copy(), self.upper[periods].copy()
+        if schedule is not None and start:
+            before = schedule[start - 1]
             lower[0], upper[0] = self.within(start, before - self.down, before + self.up)
-        return self._replace(demand=self.demand[start:stop], lower=lower, upper=upper)
+        rest = None if schedule is None else _for_rules(schedule)
+        rules = tuple(rule.during(periods, rest) for rule in self.rules)
+        return self._replace(demand=self.demand[periods], lower=lower, upper=upper, rules=rules)
 
     def within(self, period: int, low: np.ndarray, high: np.ndarray) -> Box:
         """The least and most allowed outputs from `low` to `high`. They cross if there is none."""
@@ -55,9 +77,28 @@ class Span(NamedTuple):
         start, end = (np.take_along_axis(table, nearest, -2)[..., 0, :] for table in (starts, ends))
         return start, end
 
-    def missing(self, schedule: np.ndarray) -> np.ndarray:
-        """The MW that each period lacks."""
-        return self.demand - delivered(self.losses, schedule)
+    def follow(self, target: np.ndarray) -> np.ndarray:
+        """Allowed outputs near `target`, each within its ramps of the one before if it can be."""
+        path, low, high = np.empty_like(target), self.lower[0], self.upper[0]
+        for t, wanted in enumerate(target):
+            if t:
+                low, high = self.within(t, path[t - 1] - self.down, path[t - 1] + self.up)
+                cross = low > high
+                low, high = (
+                    np.where(cross, self.lower[t], low),
+                    np.where(cross, self.upper[t], high),
+                )
+            path[t] = np.clip(wanted, *self.nearest_ranges(wanted, low, high))
+        return path
+
+    def residuals(self, schedule: np.ndarray) -> list[Residual]:
+        """Those of the rules."""
+        return [miss for rule in self.rules for miss in rule.residuals(_for_rules(schedule))]
+
+    def missed(self, schedule: np.ndarray) -> float:
+        """The most MW by which a balance or a rule is missed."""
+        sizes = [residual.size for residual in self.residuals(schedule)]
+        return float(np.max([np.abs(self.demand - delivered(self.losses, schedule)), *sizes]))
 
     def reachable(self) -> "Span":
         """With the limits that earlier limits and the ramps leave. It ends before any cross."""
@@ -74,6 +115,14 @@ class Span(NamedTuple):
         return self._reversed().reachable()._reversed()
 
     def _reversed(self) -> "Span":
-        return Span(
-            self.demand[::-1], self.lower[::-1], self.upper[::-1], self.up, self.down, *self[5:]
-        )
+        demand, lower, upper = self.demand[::-1], self.lower[::-1], self.upper[::-1]
+        return Span(demand, lower, upper, self.up, self.down, self.losses, self.segments)
+
+
+def _for_rules(schedule: np.ndarray) -> Schedule:
+    """A system's own rules read no emission. A cap is met later, by the cleanest schedule."""
+
+    def emission() -> float:
+        raise NotImplementedError("A first schedule knows no emission.")
+
+    return Schedule(schedule, emission)

@@ -117,15 +117,20 @@ class Breakpoints(NamedTuple):
 class Lattice:
     """The states at one `step`, with a line under the priced curve on each interval.
 
-    The curve is the goal, plus the priced emission, less the priced MW delivered. The arrays have
-    at least `room` states, so that several lattices can share one compiled shape.
+    The curve is the goal, plus what the priced rules charge, less the priced MW delivered. The
+    arrays have at least `room` states, so that several lattices can share one compiled shape.
     """
 
     def __init__(
         self, day: Day, delivery_map: DeliveryMap, step: float, prices: Prices, room: int = 0
     ) -> None:
         self.day, self.delivery_map, self.step = day, delivery_map, step
-        self._price, self._emission_price = prices.power, prices.emission
+        constraints, centre = day.constraints, delivery_map.delivery.power
+        self._price, rules, self._emission_price = day.prices(
+            prices.power, constraints.without_ramps(prices.rows)
+        )
+        self._charges = constraints.charges(rules)
+        self._constant = constraints.constant(rules, centre, day.band)
         self.states = _rounded_up(max(int(delivery_map.spans.max() / step) + 2, room))
         self._room = room * day.shape[1]
         marks = np.broadcast_to(step * np.arange(self.states), (*day.shape, self.states))
@@ -133,9 +138,7 @@ class Lattice:
         limits = day.problem.lower[..., None], day.problem.upper[..., None]
         self.power = np.clip(delivery_map.power(inside), *limits)
         self.power = np.where(marks >= delivery_map.spans[..., None], limits[1], self.power)
-        self.ends = np.full(
-            (2, *self.power.shape), np.inf
-        )  # the ends of the lines that cannot turn
+        self.ends = np.full((2, *self.power.shape), np.inf)  # of the lines that cannot turn
         self.breakpoints = _joined(self._enclose())
 
     def sums(self) -> tuple[np.ndarray, np.ndarray, float]:
@@ -150,14 +153,13 @@ class Lattice:
         costs = np.where(more <= count[:, None], price[:, None] * above, np.inf)
         terms = price * step * (need + np.where(price < 0, count, 0))
         slop = 2 * SNAP * step * np.abs(price).sum()
-        cap = self._emission_price * (self.day.outputs.cap or 0.0)
-        constant = terms.sum() - slop - cap - ROUNDING * (np.abs(terms).sum() + abs(cap))
+        constant = terms.sum() - slop + self._constant - ROUNDING * np.abs(terms).sum()
         return need.astype(np.int32), costs, float(constant)
 
     def reach(self) -> np.ndarray:
         """`Links.reach`: the states that a rounded solution can have before, and after, each."""
         delivery_map, state = self.delivery_map, np.arange(self.states)
-        power = np.roll(self.power, 1, axis=0)  # for the delivery_map of the period after
+        power = np.roll(self.power, 1, axis=0)  # for the map of the period after
         place = np.roll(delivery_map.delivered(self.power), 1, axis=0)
         after = []
         for sign, ramp in zip((-1, 1), self.day.ramps, strict=True):
@@ -189,15 +191,13 @@ class Lattice:
             yield self._fit_lines(cells)
 
     def _fit_lines(self, cells: Cells) -> Breakpoints:
-        delivery_map, delivery, units = (
-            self.delivery_map,
-            self.delivery_map.delivery,
-            self.day.shape[1],
-        )
+        delivery_map, units = self.delivery_map, self.day.shape[1]
+        delivery = delivery_map.delivery
         delivered = delivery.points(cells, delivery.least) - delivery_map.zero.ravel()[cells.kind]
         price = self._price[cells.kind // units]
+        charged = self._charges[cells.kind] * (cells.power - delivery.power.ravel()[cells.kind])
         terms = np.array(
-            [cells.under[0], self._emission_price * cells.under[1], -price * delivered]
+            [cells.under[0], self._emission_price * cells.under[1], -price * delivered, charged]
         )
         value = terms.sum(axis=0) - ROUNDING * np.abs(terms).sum(axis=0)
         place = delivered / self.step

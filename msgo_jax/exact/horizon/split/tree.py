@@ -146,9 +146,7 @@ class Tree:
             return []
         factor = next((factor for factor in (4, 2) if node.effort(factor) < self._pace), 0)
         if self._proves and root and factor == 2 and 3 * node.effort() < self._pace:
-            self._brancher.try_out(
-                node, excess, gap, _TRIALS, incumbent.done
-            )  # while that is cheap
+            self._brancher.try_out(node, excess, gap, _TRIALS, incumbent.done)  # it is cheap yet
         if factor and (finer := self.finer(node.lattice, factor)):
             return [finer.inherit(node)]
         if children := self._brancher.children(node, excess, gap):

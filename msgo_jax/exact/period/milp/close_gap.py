@@ -59,7 +59,7 @@ def close_gap(incumbent: Incumbent, deadline: float) -> str:
         if len(model.programme.entry) > _MAX_ENTRIES:
             return _TOO_LARGE
         outcome = _solve(incumbent, model, deadline, None if hard else _EASY_NODES)
-        if not (hard or outcome.finished):
+        if not (hard or outcome.status == "optimal"):
             hard = True
             for solution in outcome.solutions[:_SOLUTIONS]:
                 incumbent.offer(mesh.dispatch(model, solution))
@@ -131,7 +131,7 @@ def _solve(incumbent: Incumbent, model: Relaxation, deadline: float, nodes: int 
         outcome = minimise(model.programme, options, deadline, take)
         incumbent.bound = before  # what was read on the way depends on the clock, and is superseded
         take(outcome.bound)
-        ended = outcome.finished or (nodes is not None and outcome.bound > -np.inf)
+        ended = outcome.status == "optimal" or (nodes is not None and outcome.bound > -np.inf)
         if (ended and outcome.bound <= best + 0.1) or time.monotonic() >= deadline:
             break
     return outcome

@@ -14,6 +14,7 @@ from msgo_jax.exact.period.milp.loss_axes import Axis
 from msgo_jax.exact.period.milp.tallies import add_tallies
 from msgo_jax.exact.units.enclosures import ROUNDING, Cells, groups
 from msgo_jax.exact.units.pieces import starts_of
+from msgo_jax.lp.choices import add_choices
 from msgo_jax.lp.programme import Builder, Programme
 
 ALLOWANCE = 0.01
@@ -83,12 +84,13 @@ def relaxation(
     scale = max(10 * incumbent.tolerance, (incumbent.value - base) / _LARGEST_GAP)
 
     builder = Builder()
-    weights = builder.variables(reduced / scale, 0.0, count[vertices.owner])
-    above, later = _add_choices(builder, vertices, count)
+    weights = builder.columns("weight", reduced / scale, 0.0, count[vertices.owner])
+    owner = vertices.owner[starts_of(vertices.group)]
+    above, later = add_choices(builder, weights, vertices.group, owner, count)
     if tallied:
         own = later <= units.group[-1]
         tallied = add_tallies(builder, task, above[own], *_steps(units, later[own], tangent))
-    balance = builder.rows(1, tangent.missing - band, tangent.missing + band)
+    balance = builder.rows("balance", tangent.missing - band, tangent.missing + band)
     builder.add(balance, weights, vertices.delivery)
     if task.cap is not None:
         _add_cap(builder, vertices, count, spare, emission_price / scale)
@@ -146,26 +148,6 @@ def _with_axes(
     return Vertices(*map(np.concatenate, zip(*blocks, strict=True)))
 
 
-def _add_choices(
-    builder: Builder, vertices: Vertices, count: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each group's weights add up to the whole number of units that take it.
-
-    An integer counts the units in a group and those above it, so that a branch halves a range.
-    Gives those integers, and the group of each.
-    """
-    owner = vertices.owner[starts_of(vertices.group)]
-    later = np.flatnonzero(owner[1:] == owner[:-1]) + 1
-    total = count[owner].astype(float)
-    total[later] = 0.0
-    sums = builder.rows(len(owner), total, total)
-    builder.add(sums[vertices.group], np.arange(len(vertices.group)), 1.0)
-    above = builder.variables(np.zeros(len(later)), 0.0, count[owner[later]], whole=True)
-    builder.add(sums[later], above, -1.0)
-    builder.add(sums[later - 1], above, 1.0)
-    return above, later
-
-
 def _steps(
     vertices: Vertices, later: np.ndarray, tangent: Tangent
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -185,16 +167,16 @@ def _add_cap(
     extra = vertices.emission - least[vertices.owner]
     room = cap - count @ least
     unit = max(min(extra.max(), room), ROUNDING * abs(cap)) / 100 or 1.0
-    row = builder.rows(1, room / unit, room / unit)
+    row = builder.rows("emission_cap", room / unit, room / unit)
     builder.add(row, np.arange(len(extra)), extra / unit)
-    builder.add(row, builder.variables(np.array([price * unit]), 0.0, max(room / unit, 0.0)), 1.0)
+    builder.add(row, builder.columns("spare", price * unit, 0.0, max(room / unit, 0.0)), 1.0)
 
 
 def _add_axes(builder: Builder, vertices: Vertices, reach: np.ndarray, axes: np.ndarray) -> None:
     """Each axis stands where the kinds' total changes of output put it."""
     kinds = len(axes)
-    totals = builder.variables(np.zeros(kinds), reach[0] - 1.0, reach[1] + 1.0)
-    rows = builder.rows(sum(axes.shape), 0.0, 0.0)
+    totals = builder.columns("total", 0.0, reach[0] - 1.0, reach[1] + 1.0)
+    rows = builder.rows("axis", np.zeros(sum(axes.shape)), 0.0)
     builder.add(rows[vertices.owner], np.arange(len(vertices.owner)), vertices.place)
     builder.add(rows[:kinds], totals, -1.0)
     builder.add(rows[kinds:], totals[:, None], -axes)

@@ -25,7 +25,7 @@ def add_tallies(
         own = (arches > 0) & (valves.period == period)
         if np.ptp(kind[own]):
             most = arches[own] @ fleet.count[kind[own]]
-            row, added = builder.rows(1, 0.0, 0.0), True
+            row, added = builder.rows(f"tally {period}", 0.0, 0.0), True
             builder.add(row, counters[own], arches[own])
-            builder.add(row, builder.variables(np.zeros(1), 0.0, most, whole=True), -1.0)
+            builder.add(row, builder.columns(f"tally {period}", 0.0, 0.0, most, whole=True), -1.0)
     return added

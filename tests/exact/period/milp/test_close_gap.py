@@ -51,7 +51,7 @@ def few_nodes(monkeypatch):
 
     def minimise(programme, options, *rest):
         answer = solve(programme, {"mip_max_nodes": 5000, **options}, *rest)
-        assert answer.finished or "mip_max_nodes" in options
+        assert answer.status == "optimal" or "mip_max_nodes" in options
         return answer
 
     monkeypatch.setattr(close_gap, "minimise", minimise)

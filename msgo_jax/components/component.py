@@ -1,0 +1,48 @@
+"""What a component gives the search, the proof and the reports."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from msgo_jax.lp.programme import Builder
+from msgo_jax.model.problem import Problem
+from msgo_jax.model.rules import Rule, Schedule
+from msgo_jax.numerics import Array
+
+
+class Columns(NamedTuple):
+    """The general model's columns that a rule's rows may use."""
+
+    power: np.ndarray  # MW, (periods, units)
+    emission: np.ndarray  # the total. The model underestimates it, so only upper limits are valid
+    lower: np.ndarray  # the limits of `power`
+    upper: np.ndarray
+
+
+class Figure(NamedTuple):
+    """A number for each period that a result has, and that its tables show."""
+
+    key: str  # of a point, and of a column in CSV files
+    label: str
+    rows: str | None = None  # for a price: the block of rows whose lower bound it prices
+
+
+class Component(NamedTuple):
+    """One rule, from the user's keys to the result. Each function's `Any` is the rule's arrays."""
+
+    name: str
+    # rows.py: the rule in the general model. Columns of its own have finite bounds and no cost. The
+    # block of rows that is named like a residual is the one that misses by that residual.
+    rows: Callable[[Builder, Columns, Any], None]
+    # Whether it only rules schedules out, so that a bound which leaves it out still holds.
+    restricts: bool
+    # keys.py: from a system to the rule, if the system has it.
+    rule: Callable[[Any], Rule | None] = lambda system: None
+    # decode.py: moves feasible candidates, (candidates, periods, units), towards the rule. It gets
+    # the units in a random order. The repair follows, and what is still missed ranks last.
+    decode: Callable[[Any, Problem, Array, Array], Array] | None = None
+    # tables.py: what a point has of the rule, how tables show it, and why it cannot be met.
+    outcome: Callable[[Any, Schedule], dict[str, np.ndarray]] = lambda rule, schedule: {}
+    figures: tuple[Figure, ...] = ()
+    shortfall: Callable[[float, float], str] | None = None  # from the limit and the least miss

@@ -1,0 +1,51 @@
+"""The reserve's one definition."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from msgo_jax.model.rules import Residual, Schedule
+from msgo_jax.numerics import Array, namespace
+
+NAME = "reserve"
+
+
+class Reserve(NamedTuple):
+    """In each period the units together hold at least `required` MW."""
+
+    required: Array  # MW, (periods,)
+    capacity: Array  # each unit's upper limit in MW, whatever its ramps, (periods, units)
+    most: Array  # MW that each unit may hold, (units,); infinite without a limit
+    ramp_up: Array | None  # MW per period, (units,); None under the headroom rule
+    previous: Array  # MW before the first period, (units,); infinite where that is not known
+
+    @property
+    def name(self) -> str:
+        return NAME
+
+    def reach(self, power: Array) -> Array:
+        """The most MW that each unit could give in each period, in the shape of `power`."""
+        if self.ramp_up is None:
+            return self.capacity
+        xp = namespace(self, power)
+        first = xp.broadcast_to(self.previous, power[..., :1, :].shape)
+        before = xp.concatenate((first, power[..., :-1, :]), axis=-2)
+        return xp.minimum(self.capacity, before + self.ramp_up)
+
+    def held(self, power: Array) -> Array:
+        """The MW of reserve that each unit holds, for `power` of shape (..., periods, units)."""
+        return namespace(self, power).clip(self.reach(power) - power, 0.0, self.most)
+
+    def residuals(self, schedule: Schedule) -> tuple[Residual, ...]:
+        short = self.required - self.held(schedule.power).sum(axis=-1)
+        return (Residual(self.name, short, self.required, True),)
+
+    def during(self, periods: slice, rest: Schedule | None) -> "Reserve":
+        previous = self.previous
+        if periods.start:
+            previous = (
+                np.full_like(previous, np.inf) if rest is None else rest.power[periods.start - 1]
+            )
+        return self._replace(
+            required=self.required[periods], capacity=self.capacity[periods], previous=previous
+        )

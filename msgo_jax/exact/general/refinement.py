@@ -1,0 +1,102 @@
+"""From a feasible schedule to a good one, by the general model."""
+
+import numpy as np
+
+from msgo_jax.exact.general.close_gap import TINY, close_gap
+from msgo_jax.exact.general.constraints import Prices
+from msgo_jax.exact.general.delivery import Delivery, enclosure
+from msgo_jax.exact.general.incumbent import Incumbent
+from msgo_jax.exact.general.lagrangian import coarse_cells, period_prices, sharpen
+from msgo_jax.exact.general.parts import padded
+from msgo_jax.exact.general.polish import polish
+from msgo_jax.exact.general.relaxation import relaxation
+from msgo_jax.exact.general.start.span import Span
+from msgo_jax.exact.units.enclosures import Cells
+from msgo_jax.lp.highs import Simplex
+
+WHOLE = 20_000
+"""The most outputs that one linear programme takes."""
+
+_TINY_NODES = 300
+_WINDOW = 1500  # outputs that are polished at once on a larger day
+_CROSSING = 48  # periods of such a window, at least, in which units can cross their zones
+_MAX_LP_CELLS = 60_000
+
+
+def refine(incumbent: Incumbent) -> Prices | None:
+    """Improve within a fixed amount of work. Gives the prices of a day that is not too long."""
+    if incumbent.schedule.size > WHOLE:
+        refine_in_windows(incumbent, WHOLE)
+        return None
+    prices = relax(incumbent)
+    if not incumbent.closed and incumbent.schedule.size <= TINY:
+        close_gap(incumbent, None, np.inf, _TINY_NODES)
+    return prices
+
+
+def first_bound(incumbent: Incumbent) -> Prices:
+    """The bound of the periods' prices alone, which takes no solver and no time to speak of."""
+    day, delivery = incumbent.day, enclosure(incumbent.day, incumbent.schedule)
+    cells = coarse_cells(day)
+    prices = period_prices(day, cells, delivery)
+    sharpen(incumbent, cells, delivery, prices)
+    return prices
+
+
+def relax(incumbent: Incumbent) -> Prices:
+    """Polish, and find the Lagrangian bound and its schedule. Convex days end here."""
+    day, start = incumbent.day, incumbent.schedule
+    cells, local = coarse_cells(day), polish(day, start, deadline=incumbent.deadline)
+    incumbent.keep(local.schedule)
+    _, top = sharpen(incumbent, cells, enclosure(day, incumbent.schedule), local.prices)
+    best = local.prices
+    for _ in range(3):
+        delivery, before = enclosure(day, incumbent.schedule), len(cells.kind)
+        if (prices := _round(incumbent, cells, delivery, start)) is None:
+            break
+        cells, bound = sharpen(incumbent, cells, delivery, prices)
+        if bound > top:
+            top, best = bound, prices
+        if len(cells.kind) == before:
+            break
+    return best
+
+
+def refine_in_windows(incumbent: Incumbent, most: float = np.inf, shifted: bool = False) -> bool:
+    """Refine a long day a few periods at a time, as far as `most` outputs. Says if that gained."""
+    day, schedule, zoned = incumbent.day, incumbent.schedule.copy(), incumbent.day.problem.segments
+    periods, units = day.shape
+    length = max(_WINDOW // units, min(_CROSSING, WHOLE // units) if zoned else 1, 1)
+    for start in range(-(length // 2) * shifted, periods, length):
+        if incumbent.done() or start * units >= most:
+            break
+        part, window = padded(day, schedule, slice(max(start, 0), min(start + length, periods)))
+        own = Incumbent(part, held := schedule[window].copy(), incumbent.deadline)
+        if zoned:
+            _round(own, coarse_cells(part), enclosure(part, held), held)
+        if own.schedule is held:
+            own.keep(polish(part, held, deadline=incumbent.deadline).schedule)
+        schedule[window] = own.schedule
+    return incumbent.keep(schedule)
+
+
+def _round(
+    incumbent: Incumbent, cells: Cells, delivery: Delivery, feasible: np.ndarray
+) -> Prices | None:
+    """Solve the relaxation without its integers, and offer its schedule. Gives its prices."""
+    day = incumbent.day
+    if incumbent.done() or len(cells.kind) > _MAX_LP_CELLS:
+        return None
+    model = relaxation(day, cells, [delivery], float(np.ptp(cells.under[0], axis=0).mean()) or 1.0)
+    if (found := Simplex(model.programme).solve(incumbent.deadline)) is None:
+        return None
+    mixed = model.power(found.variables).reshape(day.shape)
+    if day.problem.segments is None:
+        incumbent.offer(mixed)
+    else:
+        # No polish crosses a zone, so each unit's sides must lie within its ramps. That takes room,
+        # which the relaxation's optimum may not leave, but a step towards a feasible schedule does.
+        for share in (0.0, 0.25, 0.5, 0.75):
+            if incumbent.offer(Span.of(day.problem).follow(mixed + share * (feasible - mixed))):
+                break
+    return model.prices(day, found.multipliers)
