@@ -48,9 +48,12 @@ DEFAULT = {
     "day5_lossless": Target(42_524.46, 0.05),
     "day5": Target(42_984.48, 0.3),
     "day10": Target(1_016_207, 0.05),
+    "day10reserve": Target(1_016_207, 0.1),
     "day10loss": Target(1_037_487, 0.3),
     "day10e": Target(2_462_834, 0.05),
     "day10_x3": Target(3_046_000, 0.15),
+    "zoned_week": Target(np.inf, 0.1),
+    "zoned_140": Target(np.inf, 1.0),
     "day5_emission": Target(np.inf, _OPTIMAL),
     "day10e_emission": Target(np.inf, _OPTIMAL),
 }
@@ -58,6 +61,7 @@ LONG = {
     "day5_lossless": Target(42_524.46, _OPTIMAL),
     "day5": Target(42_984.48, 0.05),
     "day10": Target(1_016_139.02, 0.01),
+    "day10reserve": Target(1_016_158.95, 0.01),
     "day10loss": Target(1_037_295, 0.15),
     "day10e": Target(2_462_834, 0.01),
     "day10_x3": Target(3_045_097, 0.05),
@@ -69,6 +73,10 @@ LONG = {
 def document_of(row: str) -> dict[str, Any]:
     """A bundled day, or one without losses, repeated over a week, or with its units `_xN` times."""
     name, _, variant = row.partition("_")
+    if name == "zoned":
+        return (
+            _zoned(10, 672, 96, 0.1, 0.35) if variant == "week" else _zoned(140, 24, 24, 0.08, 0.28)
+        )
     document = mj.load_system(name).to_dict()
     if variant == "lossless":
         del document["losses"]
@@ -83,6 +91,26 @@ def document_of(row: str) -> dict[str, Any]:
     return document
 
 
+def _zoned(units: int, periods: int, daily: int, ramp: float, swing: float) -> dict[str, Any]:
+    """Random convex units, each with two zones of 6% of its range and a `ramp` as a share of it."""
+    rng, records = np.random.default_rng(0), []
+    for low, span in rng.uniform((20, 100), (150, 350), (units, 2)).tolist():
+        starts = (low + span * rng.uniform((0.15, 0.55), (0.35, 0.8))).tolist()
+        records.append(
+            {
+                "p_min": low,
+                "p_max": low + span,
+                "cost_quadratic": rng.uniform(0.001, 0.02),
+                "cost_linear": rng.uniform(8, 30),
+                "prohibited_zones": [[start, start + 0.06 * span] for start in starts],
+                **dict.fromkeys(("ramp_up", "ramp_down"), ramp * span),
+            }
+        )
+    low, high = (sum(unit[key] for unit in records) for key in ("p_min", "p_max"))
+    demand = low + (high - low) * (0.5 + swing * np.sin(2 * np.pi * np.arange(periods) / daily))
+    return {"demand": demand.tolist(), "period_hours": 24 / daily, "units": records}
+
+
 def _shuffled(document: dict[str, Any], order: np.ndarray) -> mj.System:
     document = document | {"units": [document["units"][i] for i in order]}
     if "losses" in document:
@@ -94,7 +122,7 @@ def _solve(row: str, seed: int, limit: float, stop: Target | None) -> dict[str, 
     """What `solve --nosearch` does."""
     document, goal = document_of(row), EMISSION if row.endswith("emission") else COST
     order = np.random.default_rng(seed).permutation(len(document["units"]))
-    problem, start = make_problem(_shuffled(document, order)), time.perf_counter()
+    start, problem = time.perf_counter(), make_problem(_shuffled(document, order))
     refined, middle = exact.refine(problem, goal, problem.least), time.perf_counter()
 
     def watch(value: float, bound: float) -> None:
@@ -154,7 +182,7 @@ def _measure(targets: dict[str, Target], limit: float, until: bool) -> None:
         print(*rows[-1], file=sys.stderr, flush=True)
         if _SCHEDULES.value and np.isfinite(target.value):
             _keep(row, found["schedule"])
-    header = "System", "Best", "Bound", "Gap", "Refine (s)", "Proof (s)", "Peak (MB)", "Target met"
+    header = "System", "Best", "Bound", "Gap", "Start (s)", "Proof (s)", "Peak (MB)", "Target met"
     table(f"A limit of {limit:.0f} s", header, rows)
 
 
@@ -179,7 +207,8 @@ def rivals() -> None:
 
     rows = []
     for row in _chosen({row: t for row, t in DEFAULT.items() if np.isfinite(t.value)}):
-        document = document_of(row)
+        if "reserve" in (document := document_of(row)):  # which neither rival knows
+            continue
         found = solve_with_scip(make_problem(mj.load_system(document)), _LIMIT, 1e-7)
         cells = _cells(found.value, found.bound)
         if "losses" in document or row == "day4":

@@ -14,7 +14,7 @@ from msgo_jax.fusion import stored
 from msgo_jax.model.balance.loop import balance_by_device
 from msgo_jax.model.balance.sums import balance_by_sums
 from msgo_jax.model.fast import FarmTable, fast_value, tabulate
-from msgo_jax.model.feasibility import Emission, residuals, schedule_of
+from msgo_jax.model.feasibility import Emission, residuals
 from msgo_jax.model.objectives import COST, EMISSION, Goal
 from msgo_jax.model.problem import Problem
 from msgo_jax.model.repair import rebalance
@@ -71,10 +71,9 @@ def _task(problem: Problem, goal: Goal, form: Callable[..., Array]) -> Task:
     require_float64()
     problem = jax.tree.map(jnp.asarray, problem)
     objective = Partial(_objective, problem, tuple(map(tabulate, problem.farms)), goal)
-    if problem.horizon is None:
-        return Task(objective, problem.lower, problem.upper, Partial(_REPAIRS[form], problem))
-    bounds = problem.horizon.floor.ravel(), problem.horizon.ceiling.ravel()
-    return Task(objective, *bounds, Partial(_repair_flat, problem))
+    lower, upper = problem.corridor
+    mend = _REPAIRS[form] if problem.horizon is None else _repair_flat
+    return Task(objective, lower.ravel(), upper.ravel(), Partial(mend, problem))
 
 
 def _decoded(balance: Callable[..., Array], problem: Problem, key: Array, power: Array) -> Array:
@@ -82,7 +81,7 @@ def _decoded(balance: Callable[..., Array], problem: Problem, key: Array, power:
     if not is_decoded(problem):
         return balance(problem, key, power)
     first, order_key, last = draws.split(key, 3)
-    rows = schedule_of(problem, stored(balance(problem, first, power))).power
+    rows = problem.rows(stored(balance(problem, first, power)))
     order = draws.permutation(order_key, power.shape[-1])
     for rule in problem.rules:
         if decode := COMPONENTS[rule.name].decode:

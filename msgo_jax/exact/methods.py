@@ -38,7 +38,7 @@ class Method:
         from msgo_jax.exact.general.day import make_day
         from msgo_jax.exact.general.incumbent import Incumbent
 
-        schedule = _rows(problem, dispatch)
+        schedule = problem.rows(dispatch)
         incumbent = Incumbent(make_day(problem.as_day(), goal, schedule), schedule)
         self._refine(incumbent)
         return _best(problem, goal, [incumbent.schedule.reshape(dispatch.shape), dispatch])
@@ -57,9 +57,9 @@ class Method:
         """See `exact.certify`."""
         from msgo_jax.exact.general.proof import certify
 
-        if problem.horizon is None:
-            effort = effort._replace(keep=None)
-        proof = certify(self._prove, problem.as_day(), goal, _rows(problem, start), effort)
+        if keep := effort.keep:
+            effort = effort._replace(keep=lambda schedule: keep(schedule.reshape(start.shape)))
+        proof = certify(self._prove, problem.as_day(), goal, problem.rows(start), effort)
         return dataclasses.replace(proof, dispatch=proof.dispatch.reshape(start.shape))
 
     def prices(self, problem: Problem, goal: Goal, dispatch: np.ndarray) -> dict[str, Any]:
@@ -67,7 +67,7 @@ class Method:
         from msgo_jax.exact.general.day import make_day
         from msgo_jax.exact.general.price import marginal_prices
 
-        schedule = _rows(problem, dispatch)
+        schedule = problem.rows(dispatch)
         found = marginal_prices(make_day(problem.as_day(), goal, schedule), schedule)
         return {key: tuple(each) if problem.horizon else each[0] for key, each in found.items()}
 
@@ -146,10 +146,6 @@ METHODS = OnePeriod(), SeveralPeriods(), Method()
 def method_for(problem: Problem) -> Method:
     """The first that covers `problem`."""
     return next(method for method in METHODS if method.covers(problem))
-
-
-def _rows(problem: Problem, dispatch: np.ndarray) -> np.ndarray:
-    return dispatch[None] if problem.horizon is None else dispatch
 
 
 def _best(problem: Problem, goal: Goal, dispatches: list[np.ndarray]) -> np.ndarray:

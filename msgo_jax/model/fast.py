@@ -66,11 +66,10 @@ def interpolated_shortfall(farms: Farms, table: FarmTable, power: Array) -> Arra
 
 def fast_value(problem: Problem, tables: tuple[FarmTable, ...], goal: Goal, power: Array) -> Array:
     """`objectives.goal_value` for one dispatch inside the limits."""
+    flat, cost, emission = power.ravel(), problem.cost, problem.emission
     if problem.horizon is not None:
         factors = (None if f is None else f * problem.horizon.hours for f in goal[:2])
         goal = goal._replace(**dict(zip(goal._fields, factors, strict=False)))
-    flat, cost, emission = power.ravel(), problem.cost, problem.emission
-    if problem.horizon is not None:
         # One long axis vectorises well, and a short axis of units does not.
         periods = len(power)
         cost, emission = stored(

@@ -17,7 +17,7 @@ Emission = Callable[[Problem, Array], Array]
 
 def schedule_of(problem: Problem, power: Array, emission: Emission = total_emission) -> Schedule:
     """`power`, in the shape of the problem's dispatches, as the rules read it."""
-    rows = power[..., None, :] if problem.horizon is None else power
+    rows = problem.rows(power)
     return Schedule(rows, lambda: emission(problem, power))
 
 

@@ -51,6 +51,20 @@ class Problem(NamedTuple):
         """All uncertain units, in a group for each law."""
         return self.other_farms if self.wind is None else (self.wind, *self.other_farms)
 
+    @property
+    def hours(self) -> Array | float:
+        """The length of a period. Without a horizon, totals are those of one hour."""
+        return 1.0 if self.horizon is None else self.horizon.hours
+
+    @property
+    def corridor(self) -> tuple[Array, Array]:
+        """The limits, less what a unit cannot reach within its ramps."""
+        return (self.lower, self.upper) if self.horizon is None else self.horizon[3:5]
+
+    def rows(self, power: Array) -> Array:
+        """Dispatches as (..., periods, units): one period is a day of one."""
+        return power[..., None, :] if self.horizon is None else power
+
     def period(self, index: int) -> "Problem":
         """One period of a horizon as a problem of its own, without `rules`. For the host."""
         lower, upper, segments = self.lower[index], self.upper[index], self.segments

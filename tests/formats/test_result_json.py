@@ -6,9 +6,11 @@ from pathlib import Path
 import pytest
 
 import msgo_jax as mj
+from msgo_jax.plant.system import FORMAT
 from msgo_jax.schema.results import KINDS
 
 SAMPLES = Path(__file__).parent / "samples" / "format1"
+STORED = [path for command in KINDS for path in sorted(SAMPLES.parent.glob(f"*/{command}.json"))]
 
 
 def holds(loaded, stored):
@@ -20,17 +22,18 @@ def holds(loaded, stored):
     return loaded == stored
 
 
-@pytest.mark.parametrize("command", KINDS)
-def test_a_stored_result_opens_whole_and_can_be_shown(command):
-    path = SAMPLES / f"{command}.json"
-    result = mj.load_result(path)
-    assert holds(result.to_dict(), json.loads(path.read_text()))
+@pytest.mark.parametrize("path", STORED, ids=lambda path: f"{path.parent.name}-{path.stem}")
+def test_a_stored_result_opens_whole_and_can_be_shown(path):
+    result, stored = mj.load_result(path), json.loads(path.read_text())
+    assert path.parent.name == f"format{stored['format']}"
+    assert holds(result.to_dict(), stored)
     assert str(result)
     assert mj.plot(result).axes
 
 
-def test_a_stored_system_opens_whole():
-    path = SAMPLES / "system.json"
+@pytest.mark.parametrize("version", range(1, FORMAT + 1))
+def test_a_stored_system_opens_whole(version):
+    path = SAMPLES.parent / f"format{version}" / "system.json"
     assert holds(mj.load_system(path).to_dict(), json.loads(path.read_text()))
 
 

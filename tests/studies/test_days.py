@@ -1,6 +1,5 @@
 """Every algorithm and every study on several periods, without refinement and proof."""
 
-import json
 import shutil
 import warnings
 from pathlib import Path
@@ -13,12 +12,11 @@ import msgo_jax as mj
 from msgo_jax import pure
 from msgo_jax.search.registry import ALGORITHMS
 from tests.batch.test_checkpoint import break_off, computed  # noqa: F401
-from tests.formats.test_result_json import holds
 from tests.rules import allowed_day
 from tests.systems import days_of_one_shape, plain, random_day
 
 CONFIGS = Path(__file__).parents[2] / "configs"
-SAMPLES = Path(__file__).parents[1] / "formats" / "samples" / "format2"
+SAMPLES = Path(__file__).parents[1] / "formats" / "samples"
 DE = {"algorithm": "de"}  # one phase, so it compiles fastest
 SMALL = {"population": 6, "iterations": 4, "runs": 3}
 QUICK = {"xla_backend_optimization_level": 0}  # compiles in half the time
@@ -116,31 +114,18 @@ def test_a_broken_off_day_resumes(day, tmp_path):
     assert mj.solve(**study, out=tmp_path).search.to_dict() == mj.solve(**study).search.to_dict()
 
 
-def test_a_checkpoint_of_format_2_resumes(day, tmp_path, computed):  # noqa: F811
-    shutil.copytree(SAMPLES / "checkpoint", tmp_path / "checkpoint")
+@pytest.mark.parametrize(("version", "keys"), [(2, {}), (3, {"reserve": 100})])
+def test_a_stored_checkpoint_resumes(version, keys, day, tmp_path, computed):  # noqa: F811
+    sample = SAMPLES / f"format{version}" / "checkpoint"
+    shutil.copytree(sample, tmp_path / "checkpoint")
     with warnings.catch_warnings(action="ignore"):  # that it was started elsewhere
-        result = solve(day, runs=60, out=tmp_path)
-    (path,) = (SAMPLES / "checkpoint").glob("*.npz")
+        result = solve(day, runs=60, out=tmp_path, **keys)
+    (path,) = sample.glob("*.npz")
     with np.load(path, allow_pickle=False) as chunk:
         first, stored = int(chunk["first"]), chunk["dispatches"]
     assert computed
     assert first not in computed
     assert np.array_equal(result.search.dispatches[first:][: len(stored)].ravel(), stored.ravel())
-
-
-@pytest.mark.parametrize("command", ["solve", "evaluate", "pareto", "compare", "tune"])
-def test_a_stored_result_of_format_2_opens_whole_and_can_be_shown(command):
-    path = SAMPLES / f"{command}.json"
-    result, stored = mj.load_result(path), json.loads(path.read_text())
-    assert stored["format"] == 2
-    assert holds(result.to_dict(), stored)
-    assert str(result)
-    assert mj.plot(result).axes
-
-
-def test_a_stored_system_of_format_2_opens_whole():
-    path = SAMPLES / "system.json"
-    assert holds(mj.load_system(path).to_dict(), json.loads(path.read_text()))
 
 
 def test_the_days_in_configs_can_be_met():

@@ -10,9 +10,7 @@ _EXTRA = 1.02  # of a shortfall is shifted, since the repair of the losses takes
 def shift_output(reserve: Reserve, problem: Problem, order: Array, power: Array) -> Array:
     """Candidates with the same total in each period, and more reserve where that is short."""
     xp = namespace(reserve, power)
-    lower, upper = problem.lower, problem.upper
-    if problem.horizon is not None:
-        lower, upper = problem.horizon.floor, problem.horizon.ceiling
+    lower, upper = problem.corridor
 
     def short(power: Array) -> Array:
         return _EXTRA * xp.maximum(reserve.required - reserve.held(power).sum(axis=-1), 0.0)

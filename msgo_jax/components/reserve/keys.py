@@ -2,7 +2,7 @@
 
 import math
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -41,6 +41,12 @@ class SystemKeys(Record):
 
         several = isinstance(demand, list | tuple)
         return {**document, "reserve": [*map(share, demand or ())] if several else share(demand)}
+
+    @model_validator(mode="after")
+    def _check_rule(self) -> Self:
+        if self.reserve is None and self.reserve_rule != "headroom":
+            raise ValueError("reserve_rule needs a reserve. Give one, as with --reserve=10%.")
+        return self
 
 
 class ThermalKeys(Record):

@@ -17,8 +17,8 @@ from msgo_jax.formats.series.flag_names import prefixed_flags
 from msgo_jax.formats.series.labelled import labelled_sheet
 from msgo_jax.formats.series.moments import with_joined_dates
 from msgo_jax.formats.series.periods.columns import (
-    AVAILABLE,
     DEMAND,
+    POWERS,
     Column,
     factor,
     is_demand,
@@ -219,7 +219,7 @@ def _values(
             place = f"{grid.origin}, {column.header or grid.column_name(index)}"
         unit = None if column.unit is None else units[column.unit]
         scale = factor(column, unit, hours, place)
-        may_lack = column.key not in (DEMAND, AVAILABLE)
+        may_lack = column.key not in POWERS
         values = [
             None
             if may_lack and (is_blank(row.cell(index)) or row.cell(index).lower() == "nan")
@@ -240,8 +240,8 @@ def _refuse_shares(column: Column, most: float, units: list[Any], place: str) ->
     if column.unit is None:
         if 0 < most <= 1 and sum(rating(unit) or 0 for unit in units) > 10:
             raise InputError(
-                f"{place}: no demand is above 1, so they look like shares of a peak. Convert them "
-                f"to MW, or head the column '{name} (MW)' if they are."
+                f"{place}: no {column.key} is above 1, so they look like shares of a peak. Convert "
+                f"them to MW, or head the column '{name} (MW)' if they are."
             )
     elif 0 < most <= 1 < (size := rating(units[column.unit]) or 0):
         raise InputError(

@@ -49,6 +49,9 @@ _SPELLINGS = {
     "ramp_down": f"(?:dr|rd)i?|(?:max)?(?:rampd(?:ow)?n|downramp){_RAMP}|ramp{_RAMP}d(?:ow)?n"
     "|downrate",
     "ramp": f"(?:max)?ramp(?:ing)?{_RAMP}",
+    # Max reserve, Spinning reserve limit
+    "reserve_max": "max(?:imum)?(?:spin(?:ning)?)?reserve"
+    "|(?:spin(?:ning)?)?reserve(?:max(?:imum)?|limit|cap|capacity|capability)",
     # POZ, Zone 1; Zone 1 min, POZ2 to
     "prohibited_zones": rf"{_ZONE}\d*|zones|zone\d+",
     "zone_start": rf"(?:{_ZONE}|zone)\d*(?:min|low|lower|from|start)\d*",

@@ -36,6 +36,10 @@ def statistics(searches: Mapping[str, Search], title: str) -> Table:
         for name, s in searches.items()
     ]
     header = ["Algorithm", "Best", "Mean", "Median", "Worst", "Std", "Evaluations"]
+    if any(search.unmet for search in searches.values()):
+        header.append("Runs that missed a rule")
+        for row, search in zip(rows, searches.values(), strict=True):
+            row.append(Number(len(search.unmet), ",d"))
     return Table("statistics", title, header, rows)
 
 

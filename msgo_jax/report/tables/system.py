@@ -50,11 +50,9 @@ def system_blocks(system: System) -> Iterator[Block]:
     about["Currency"] = "" if system.currency == "$" else system.currency
     yield [heading(system), *(f"{label}: {text}" for label, text in about.items() if text)]
     document = system.to_dict()
-    units, own = (
-        document["units"],
-        {k: document[k] for k in SystemKeys.model_fields if k in document},
-    )
-    if single := {key: _cell(key, value) for key, value in own.items()}:
+    units = document["units"]
+    own = {key: document[key] for key in SystemKeys.model_fields if key in document}
+    if single := {key: _cell(key, v) for key, v in own.items() if not _is_series(key, v)}:
         yield Table("", "System", [*single], [[*single.values()]])
     fuels = [{"name": unit["name"], **fuel} for unit in units for fuel in unit.get("fuels", ())]
     records = [("", own)]

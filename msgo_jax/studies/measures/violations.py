@@ -80,7 +80,6 @@ def with_savings(
     no MW counts twice. There is no saving where a period's price is `None`.
     """
     rows = np.atleast_2d(power)
-    hours = 1.0 if problem.horizon is None else problem.horizon.hours
     keys = {"balance": "marginal_price"} | {f.rows: f.key for f in FIGURES if f.rows}
     prices = {
         kind: np.broadcast_to(np.array(getattr(optimum, key), dtype=np.float64), len(rows))
@@ -119,5 +118,5 @@ def with_savings(
         before = after
     return [
         violation.model_copy(update={"saving": float(saving) if np.isfinite(saving) else None})
-        for violation, saving in zip(missed, savings * hours, strict=True)
+        for violation, saving in zip(missed, savings * problem.hours, strict=True)
     ]

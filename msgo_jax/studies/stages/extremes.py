@@ -54,7 +54,8 @@ def _may_tie(problem: Problem, goal: Goal) -> bool:
     cost, emission = problem.cost, problem.emission
     assert emission is not None
     if goal is COST:
-        terms = cost.quadratic, cost.during(0).linear, cost.valve_amplitude
+        steady = cost.linear.ndim == 2  # prices that change may meet in any period
+        terms = cost.quadratic, steady * cost.during(0).linear, cost.valve_amplitude
         flat = (cost.quadratic == 0).any(axis=0)
         rough = len(cost.start) > 1 or cost.valve_amplitude.any() or (cost.quadratic < 0).any()
     else:

@@ -58,8 +58,7 @@ def _farms(system: System, problem: Problem, dispatch: np.ndarray) -> dict[str, 
                 farms.cost_penalty * surplus,
             ]
         )
-        if problem.horizon is not None:
-            costs = costs.sum(axis=1) * problem.horizon.hours
+        costs = problem.rows(costs).sum(axis=1) * problem.hours
         for i, unit in enumerate(farms.unit.tolist()):
             running = np.array([system.units[unit].runs_in(t) for t in range(system.periods or 1)])
             outcomes[unit] = FarmOutcome(

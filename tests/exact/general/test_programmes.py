@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from msgo_jax import InputWarning
 from msgo_jax.exact.general.start.programmes import is_impossible
 from msgo_jax.exact.general.start.span import Span
 from msgo_jax.model.losses import Losses, delivered
@@ -23,4 +24,5 @@ def test_slopes_too_small_for_the_solver(bend, step):
 
 
 def test_slopes_too_large_for_the_solver():
-    assert not is_impossible(met_by([0.0, 0.0], 1e14))
+    with pytest.warns(InputWarning, match="HiGHS failed"):
+        assert not is_impossible(met_by([0.0, 0.0], 1e14))

@@ -6,16 +6,18 @@ import pytest
 import msgo_jax as mj
 from msgo_jax.exact import certify, marginal_price, refine, refine_all
 from msgo_jax.exact.general import price, refinement, workers
+from msgo_jax.exact.general.close_gap import close_gap
 from msgo_jax.exact.general.day import make_day
 from msgo_jax.exact.general.incumbent import Incumbent
 from msgo_jax.exact.general.splice import Pool
-from msgo_jax.exact.general.start.diagnosis import make_problem
+from msgo_jax.exact.general.start.diagnosis import first_dispatch, make_problem
+from msgo_jax.exact.general.windows import Windows
 from msgo_jax.exact.horizon.neighbourhoods import improve
 from msgo_jax.exact.horizon.split import sweeps, tree
 from msgo_jax.exact.horizon.workers import TreeWorkers
 from msgo_jax.model.objectives import COST, EMISSION, Goal, goal_value, total_cost, total_emission
 from msgo_jax.plant.arrays import unchecked_problem
-from tests.exact.horizon.oracles import small_day
+from tests.exact.horizon.oracles import Blind, small_day
 from tests.rules import allowed_day
 from tests.systems import LEAST_COST, bundled, plain, random_day
 
@@ -209,3 +211,60 @@ def test_an_infeasible_start_is_refused():
     problem = make_problem(bundled("day4"))
     with pytest.raises(mj.InputError, match="schedule to start from"):
         refine(problem, COST, problem.lower)
+
+
+@pytest.mark.parametrize("name", ["loss40", "day10"])
+def test_a_gap_stops_the_proof_early_and_is_not_called_optimal(name):
+    problem = make_problem(bundled(name))
+    start = first_dispatch(bundled(name), problem)
+    proof = certify(problem, COST, start, time_limit=600, gap=0.1)
+    assert (proof.status, proof.reason) == ("bounded", "the gap that was asked for was reached")
+    assert 1e-7 < proof.gap / total_cost(problem, proof.dispatch) <= 0.1
+
+
+def zoned_day(units, periods, ramp, swing):
+    """Convex costs, and two zones of 6% of each unit's range. `ramp` is a share of it too."""
+    rng, records = np.random.default_rng(0), []
+    for low, span in rng.uniform((20, 100), (150, 350), (units, 2)):
+        starts = low + span * rng.uniform((0.15, 0.55), (0.35, 0.8))
+        keys = {"cost_quadratic": rng.uniform(0.001, 0.02), "cost_linear": rng.uniform(8, 30)}
+        keys["prohibited_zones"] = [[start, start + 0.06 * span] for start in starts]
+        records.append((low, low + span, keys | {"ramp_up": ramp * span, "ramp_down": ramp * span}))
+    low, high = np.sum([record[:2] for record in records], axis=0)
+    shares = 0.5 + swing * np.sin(2 * np.pi * np.arange(periods) / 24)
+    return plain((low + shares * (high - low)).tolist(), *records)
+
+
+def test_many_zoned_units_with_tight_ramps_get_a_schedule_without_a_milp(monkeypatch):
+    monkeypatch.setattr("msgo_jax.exact.general.start.programmes._relaxed", None)
+    system = zoned_day(140, 24, 0.065, 0.24)
+    assert allowed_day(system, make_problem(system).least)
+
+
+@pytest.mark.parametrize("windows", [False, True])
+def test_refinement_crosses_zones_within_the_ramps(windows, monkeypatch):
+    problem = make_problem(system := zoned_day(6, 60, 0.15, 0.3))
+    whole, parts = (Incumbent(make_day(problem, COST, problem.least), problem.least) for _ in "ab")
+    refinement.relax(whole)
+    if windows:
+        monkeypatch.setattr(refinement, "_WINDOW", 1)
+        assert refinement.refine_in_windows(parts)
+    best = parts if windows else whole
+    assert allowed_day(system, best.schedule)
+    assert best.value < 1.01 * whole.bound < total_cost(problem, problem.least) / 1.02
+
+
+def test_a_window_moves_only_its_own_outputs():
+    problem = make_problem(system := zoned_day(20, 24, 0.15, 0.3))
+    incumbent = Incumbent(make_day(problem, COST, problem.least), problem.least)
+    assert Windows(incumbent).search()
+    assert allowed_day(system, incumbent.schedule)
+    assert 0 < np.count_nonzero(incumbent.schedule != problem.least) <= 240
+
+
+def test_a_milp_of_over_thirty_outputs_closes_from_a_coarse_start():
+    system = zoned_day(4, 10, 0.15, 0.3)
+    problem, best = proven(system)
+    blind = Blind(system, COST, problem.least, None)
+    bound, least = close_gap(blind, None, np.inf, 300), total_cost(problem, best)
+    assert 0.99 * least < bound <= least

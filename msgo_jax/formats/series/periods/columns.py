@@ -12,7 +12,7 @@ from msgo_jax.formats.tabular.headers import parse_header
 from msgo_jax.formats.tabular.unit_names import bare_name, unit_named
 from msgo_jax.plant.kinds import KINDS
 
-DEMAND, AVAILABLE = "demand", "available"
+DEMAND, AVAILABLE, RESERVE = POWERS = "demand", "available", "reserve"
 
 # In a header's letters: "Demand", "System load", "P_D", "Last", "Carga".
 _DEMAND = re.compile(
@@ -37,6 +37,8 @@ _IN_TITLE = re.compile(rf"(?:\bin |[(\[]|\bunits?\W+)({_MEASURE.pattern})")
 _MULTIPLE = re.compile(r"[\d²³] ?[kmg]?w")
 # A factor on the unit: "x 1000", "10^3", "thousand".
 _SCALE = re.compile(r"(?<![a-z])[x×*] ?10+|10\^|thousand|'000", re.IGNORECASE)
+_RESERVE = re.compile(r"(?:required)?(?:spin(?:ning)?)?reserves?(?:requirement|required)?")
+_OWN_MEASURES = {"irradiance_max": r"w/m(?:\^?2|²)", "cost_linear": r"(?:[$€£¥₹]|usd|eur|gbp)/mwh"}
 _MEGAWATTS = {"w": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3}
 
 
@@ -45,7 +47,7 @@ class Column(NamedTuple):
 
     position: int
     header: str
-    unit: int | None  # its place among the system's; None for the demand
+    unit: int | None  # its place among the system's; None for the demand and the reserve
     key: str
     measure: str  # in lower case; blank if none is stated
 
@@ -70,7 +72,7 @@ def profile_columns(table: PeriodTable, units: list[Any], titles: list[str]) -> 
         if column is None:
             (strays if index in numeric else words).append(text or grid.column_name(index))
             continue
-        if column.key in (DEMAND, AVAILABLE) and not column.measure and stated:
+        if column.key in POWERS and not column.measure and stated:
             if len(stated) > 1:
                 raise InputError(
                     f"{grid.place(header, index)}: the title has {' and '.join(sorted(stated))}. "
@@ -81,14 +83,14 @@ def profile_columns(table: PeriodTable, units: list[Any], titles: list[str]) -> 
         if first is not column:
             raise InputError(
                 f"{grid.origin}: both {first.header[:60]!r} and {text[:60]!r} give "
-                f"{'the demand' if column.unit is None else column.key}. Keep one of them."
+                f"{'the ' * (column.unit is None)}{column.key}. Keep one of them."
             )
     if strays:
         names = [unit["name"] for unit in units[:200]]
         raise InputError(
             f"{grid.origin}: no unit matches {', '.join(repr(s[:60]) for s in strays[:20])}."
             f"{suggestion(strays[0].partition('.')[0], names)[:300]} Head each column of numbers "
-            "Demand, Time, UNIT or UNIT.key, or remove it."
+            "Demand, Reserve, Time, UNIT or UNIT.key, or remove it."
         )
     if words:
         note(f"{grid.origin}: left out, having no numbers: {', '.join(words[:20])[:300]}.")
@@ -100,9 +102,8 @@ def factor(column: Column, unit: Mapping[str, Any] | None, hours: float, place: 
     measure = column.measure
     if column.key == "weibull_scale" and (speed := bare_unit(measure)):
         return METRES_A_SECOND[speed]
-    if column.key not in (DEMAND, AVAILABLE):
-        is_irradiance = column.key == "irradiance_max" and measure in ("w/m2", "w/m²", "w/m^2")
-        if measure.strip("-") and not is_irradiance:
+    if column.key not in POWERS:
+        if measure.strip("-") and not re.fullmatch(_OWN_MEASURES.get(column.key, ""), measure):
             raise InputError(f"{place}: {column.key} cannot be in {measure[:40]}.")
         return 1.0
     if not measure.strip("-"):
@@ -139,6 +140,8 @@ def _column(index: int, text: str, units: list[Any], place: str, is_only: bool) 
         key = _key(name[cut + 1 :], units[at], place if name[cut] == "." else None)
         if key:
             return Column(index, text, at, key, measure.lower())
+    if _RESERVE.fullmatch(parse_header(name).stem):
+        return Column(index, text, None, RESERVE, measure.lower())
     if is_demand(name) or (is_only and _ANY_POWER.fullmatch(parse_header(name).stem)):
         inside = _SCALE.search(name) or _MEASURE.search(name.lower())  # as in "Percent load"
         return Column(
@@ -154,6 +157,7 @@ def _key(text: str, unit: Mapping[str, Any], place: str | None) -> str | None:
     """
     kind = KINDS.get(str(unit.get("kind", "thermal")))
     keys = [AVAILABLE, *(key for law in getattr(kind, "LAWS", {}).values() for key in law)]
+    keys += ["cost_linear"] * ("cost_linear" in getattr(kind, "model_fields", ()))
     header = parse_header(text)
     spelt = header.stem.replace("availability", AVAILABLE)
     key = next((key for key in keys if spelt == key.replace("_", "") or header.key == key), None)

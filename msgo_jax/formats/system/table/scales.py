@@ -22,7 +22,7 @@ ORDERS = {
     **dict.fromkeys(("cost_direct", "cost_reserve", "cost_penalty"), 1),
     **dict.fromkeys(("emission_reserve", "emission_penalty"), 1),
 }
-SHARES = ("p_min", "p_previous", "available", "ramp", "ramp_up", "ramp_down")
+SHARES = ("p_min", "p_previous", "available", "ramp", "ramp_up", "ramp_down", "reserve_max")
 
 _POWERS = (*SHARES, "p_max", "p_rated", "zone_start", "zone_end", "prohibited_zones")
 _MEGAWATTS = {"w": 1e-6, "kw": 1e-3, "kwe": 1e-3, "gw": 1e3}
