@@ -45,4 +45,5 @@ class Component(NamedTuple):
     # tables.py: what a point has of the rule, how tables show it, and why it cannot be met.
     outcome: Callable[[Any, Schedule], dict[str, np.ndarray]] = lambda rule, schedule: {}
     figures: tuple[Figure, ...] = ()
-    shortfall: Callable[[float, float], str] | None = None  # from the limit and the least miss
+    # From the limit, the least miss, and whether earlier periods keep the rule meanwhile.
+    shortfall: Callable[[float, float, bool], str] | None = None

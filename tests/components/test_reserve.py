@@ -126,6 +126,32 @@ def test_periods_that_nothing_ties_are_proven_alone():
     assert both.cost > solved(document | {"period_hours": 2}, demand=[850, 1000]).cost + 1
 
 
+def test_a_fixed_output_before_a_period_still_limits_its_reserve():
+    zoned = {"ramp_up": 40, "available": [50, 100], "prohibited_zones": [[80, 110]]}
+    rippled = {"reserve_max": 0, "valve_amplitude": 100, "valve_frequency": 0.1, "cost_linear": 50}
+    units = (50, 120, zoned), (0, 200, rippled)
+    best = solved(plain([100, 160], *units, reserve=[0, 30], reserve_rule="ramp"))
+    assert best.dispatch[1, 0] == pytest.approx(60)
+
+
+def test_a_long_day_has_the_same_prices_in_windows(monkeypatch):
+    units = (
+        (0, 100, {"ramp_up": 20, "cost_linear": 5}),
+        (0, 200, {"reserve_max": 0, "cost_linear": 1}),
+    )
+    system = plain([100] * 6, *units, reserve=[0, 0, 0, 10, 0, 0], reserve_rule="ramp")
+    whole = solved(system, reserve=[0, 0, 0, 20, 0, 0]).reserve_price
+    monkeypatch.setattr("msgo_jax.exact.general.price._WHOLE", 2)
+    assert solved(system, reserve=[0, 0, 0, 20, 0, 0]).reserve_price == pytest.approx(whole)
+    assert whole[3] == pytest.approx(4)
+
+
+def test_a_refusal_blames_no_demand_that_can_be_met(monkeypatch):
+    monkeypatch.setattr("msgo_jax.exact.general.start.programmes.least_shortfall", lambda *_: None)
+    with pytest.raises(mj.InputError, match="demand 100 MW cannot be met with the reserve"):
+        solved(plain(100, *UNITS), reserve=60)
+
+
 @pytest.mark.parametrize(
     ("keys", "cause"),
     [
@@ -137,6 +163,7 @@ def test_periods_that_nothing_ties_are_proven_alone():
         ({"reserve": 1, "reserve_rule": "n-1"}, "reserve_rule must be 'headroom' or 'ramp'"),
         ({"reserve_rule": "ramp"}, "reserve_rule needs a reserve"),
         ({"reserve": 60}, "reserve 60 MW cannot be held.* 10 MW short"),
+        ({"reserve": 50.0106}, r"at most 50\.0006 MW, which is 0\.01 MW short"),
         ({"reserve": 50, "demand": [99, 210]}, "period 2: reserve 50 MW .* 10 MW short"),
         ({"reserve": 10, "demand": [99, 260]}, "period 2: demand 260 MW"),
     ],

@@ -10,7 +10,8 @@ from msgo_jax.lp.programme import ABSENT, Builder
 def add_rows(builder: Builder, columns: Columns, reserve: Reserve) -> None:
     """Each r is at most `Reserve.held`, and a period's add up to the requirement."""
     power, lower, upper = columns.power, columns.lower, columns.upper
-    reach = np.broadcast_to(reserve.reach(upper), power.shape)  # the most under any schedule
+    # Whatever the period before gives, so that only the ramp's rows tie two periods.
+    reach = reserve.reach(np.full(power.shape, np.inf))
     most = np.clip(reach - lower, 0.0, reserve.most)
     held = builder.columns("reserve", 0.0, 0.0, most, where=most > 0)
     required = builder.rows(reserve.name, reserve.required, np.inf)

@@ -15,9 +15,10 @@ def outcome(reserve: Reserve, schedule: Schedule) -> dict[str, np.ndarray]:
     return {"reserve": reserve.held(schedule.power).sum(axis=-1)}
 
 
-def shortfall(required: float, short: float) -> str:
+def shortfall(required: float, short: float, follows: bool) -> str:
     """Why a period is refused."""
     return (
-        f"reserve {figure(required)} MW cannot be held: while they meet the demand, the units hold "
-        f"at most {figure(required - short)} MW, which is {figure(short)} MW short"
+        f"reserve {figure(required)} MW cannot be held: while they meet the demand"
+        f"{' and the earlier reserves' * follows}, the units hold at most "
+        f"{figure(required - short)} MW, which is {figure(short)} MW short"
     )

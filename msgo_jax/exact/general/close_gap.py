@@ -12,6 +12,7 @@ from msgo_jax.exact.general.incumbent import Incumbent
 from msgo_jax.exact.general.relaxation import Relaxation, relaxation
 from msgo_jax.exact.period.milp.close_gap import MILP_OPTIONS
 from msgo_jax.exact.period.milp.relaxation import ALLOWANCE
+from msgo_jax.exact.proof import OPTIMAL_GAP
 from msgo_jax.exact.units.derivatives import Curves
 from msgo_jax.exact.units.enclosures import Cells, divide, first_cells, groups, split
 from msgo_jax.exact.units.pieces import starts_of
@@ -131,9 +132,13 @@ def _solve(
     """
     most, deadline = (known - model.base) / model.scale, min(deadline, incumbent.deadline)
 
+    def believed(dual_bound: float) -> bool:
+        value = incumbent.value if live else known
+        return -np.inf < _bound(model, dual_bound) <= value + OPTIMAL_GAP * abs(value)
+
     def watch(dual_bound: float) -> None:
-        if live and dual_bound <= most + 0.1:
-            incumbent.running_bound = min(_bound(model, dual_bound), known)
+        if live and believed(dual_bound):
+            incumbent.running_bound = _bound(model, dual_bound)
         if incumbent.done():
             raise _Enough(dual_bound)
 
@@ -150,7 +155,7 @@ def _solve(
             )
         except _Enough as enough:
             answer = Answer("stopped", enough.args[0], [])
-        if -np.inf < answer.bound <= most + 0.1:
+        if believed(answer.bound):
             return answer
         if live:
             incumbent.running_bound = -np.inf

@@ -10,7 +10,7 @@ import numpy as np
 from msgo_jax.components.registry import COMPONENTS
 from msgo_jax.exact.general.constraints import Terms
 from msgo_jax.exact.general.day import Day
-from msgo_jax.exact.general.parts import some_periods
+from msgo_jax.exact.general.parts import padded
 from msgo_jax.exact.general.polish import local_moves, local_step
 from msgo_jax.exact.period.local.free_ranges import DIRECTIONS
 from msgo_jax.exact.period.price import BINDING, BLUR
@@ -33,9 +33,11 @@ def marginal_prices(day: Day, schedule: np.ndarray) -> PriceLists:
     length, deadline = max(_WHOLE // (3 * units), 1), time.monotonic() + _SECONDS
     prices: PriceLists = {key: [None] * periods for key in _priced(day)}
     for start in range(0, periods, length):
-        window = slice(max(start - length // 2, 0), min(start + length + length // 2, periods))
+        overlap = max(length // 2, 1)
+        window = slice(max(start - overlap, 0), min(start + length + overlap, periods))
+        part, window = padded(day, schedule, window)
         wanted = range(start - window.start, min(start + length, periods) - window.start)
-        found = _prices(some_periods(day, schedule, window), schedule[window], wanted)
+        found = _prices(part, schedule[window], wanted)
         for key, values in found.items():
             prices[key][start : start + length] = values
         if time.monotonic() >= deadline:

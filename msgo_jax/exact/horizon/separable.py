@@ -12,6 +12,7 @@ from msgo_jax.exact.general.parts import some_periods
 from msgo_jax.exact.general.workers import Workers
 from msgo_jax.exact.period.proof import certify
 from msgo_jax.exact.period.refinement import refine
+from msgo_jax.exact.proof import OPTIMAL_GAP
 from msgo_jax.model.objectives import total_emission
 
 _MAX_REFINED = 400  # periods; a longer day's others are left to the proof
@@ -56,7 +57,9 @@ def prove_periods(incumbent: Incumbent, report: Callable[[], None]) -> None:
 
                 def take(t: int = t, own: Incumbent = own) -> None:
                     nonlocal reported
-                    schedule[t], bounds[t] = own.schedule[0], max(bounds[t], own.bound)
+                    schedule[t] = own.schedule[0]
+                    if own.bound <= own.value + OPTIMAL_GAP * abs(own.value):
+                        bounds[t] = max(bounds[t], own.bound)
                     incumbent.raise_bound(float(bounds.sum()))
                     if time.monotonic() > reported + _REPORTS:
                         incumbent.keep(schedule.copy())

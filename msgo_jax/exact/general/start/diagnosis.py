@@ -1,5 +1,6 @@
 """Gives a problem its first schedule, or says which period cannot be met, and why."""
 
+import math
 import warnings
 from contextlib import suppress
 from typing import NoReturn
@@ -110,24 +111,29 @@ def _refuse_demand(system: System, problem: Problem, span: Span, end: DeadEnd) -
 
 def _broken_rule(span: Span) -> str | None:
     """Which rule makes the last period of `span` impossible, unless the demand alone does."""
-    from msgo_jax.exact.general.start.programmes import least_shortfall
+    from msgo_jax.exact.general.start.programmes import is_impossible, least_shortfall
 
+    if not span.rules or is_impossible(span._replace(rules=())):
+        return None
+    demand = f"demand {figure(span.demand[-1])} MW"
     for rule in span.rules:
         for residual in span._replace(rules=(rule,)).residuals(span.lower):
             explain, limit = COMPONENTS[rule.name].shortfall, float(residual.limit[-1])
             if explain and (short := least_shortfall(span, residual.rule, slice(-1, None))):
-                return explain(limit, _rounded(short))
+                return explain(limit, _rounded_down(short), len(span.demand) > 1)
             if short := least_shortfall(span, residual.rule, slice(None)):
                 return (
-                    f"demand {figure(span.demand[-1])} MW cannot be met with the {residual.rule} "
-                    f"of the periods before: to meet it, the {residual.rule} up to here falls "
-                    f"short by at least {figure(_rounded(short))} MW in all"
+                    f"{demand} cannot be met with the {residual.rule} of the periods before: to "
+                    f"meet it, the {residual.rule} up to here falls short by at least "
+                    f"{figure(_rounded_down(short))} MW in all"
                 )
-    return None
+    return f"{demand} cannot be met with the {' and the '.join(r.name for r in span.rules)}"
 
 
-def _rounded(megawatts: float) -> float:
-    return round(megawatts, 3 if abs(megawatts) > 0.01 else 7)
+def _rounded_down(megawatts: float) -> float:
+    """A least shortfall in few digits. The programme's own slack is given back first."""
+    digits = 3 if megawatts > 0.01 else 5
+    return math.floor((megawatts + 10 * SLACK) * 10**digits) / 10**digits or megawatts
 
 
 def _cause(span: Span, period: int) -> str:
@@ -137,6 +143,8 @@ def _cause(span: Span, period: int) -> str:
     if period == 0:
         return "no allowed outputs deliver it"
     (before, demand), easing = span.demand[-2:], least_easing(span)
+    if easing is None:
+        return "the ramps and the limits of the periods before do not allow it"
     after = f"after {figure(before)} MW in period {period}"
     if span.segments is not None and abs(easing) < SLACK:
         return f"{after}, the prohibited zones leave no outputs that meet it within the ramps"

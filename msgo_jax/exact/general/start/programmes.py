@@ -46,7 +46,7 @@ def is_impossible(span: Span) -> bool:
     return _relaxed(span).status == "infeasible"
 
 
-def least_easing(span: Span) -> float:
+def least_easing(span: Span) -> float | None:
     """The MW that the last demand must at least gain (or, if negative, lose), zones apart."""
 
     def ease(model: _Model, demand: list[tuple[np.ndarray, int]]) -> None:
@@ -55,7 +55,7 @@ def least_easing(span: Span) -> float:
             model.add(row, changes, np.array([-factor, factor]))
 
     found = _relaxed(span._replace(segments=None), ease).solutions
-    return float(found[0][-2] - found[0][-1]) if found else 0.0
+    return float(found[0][-2] - found[0][-1]) if found else None
 
 
 def least_shortfall(span: Span, rule: str, periods: slice) -> float | None:
