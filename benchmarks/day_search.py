@@ -2,7 +2,7 @@
 
     python benchmarks/day_search.py
 
-It takes under two minutes on two cores. `--parts` chooses among day, periods and memory.
+It takes under two minutes on two cores. `--parts` chooses among day, periods, single and memory.
 """
 
 import tempfile
@@ -15,12 +15,12 @@ from harness import RAW, command, in_turns, run_parts, table
 
 import msgo_jax as mj
 
-_PARTS = flags.DEFINE_list("parts", "day,periods,memory", "What to measure.")
+_PARTS = flags.DEFINE_list("parts", "day,periods,single,memory", "What to measure.")
 _ROUNDS = flags.DEFINE_integer("rounds", 3, "Timings of which to take the median.", lower_bound=1)
 _CPU = flags.DEFINE_bool("cpu_time", False, "Count CPU seconds, for a machine that is not idle.")
 
 
-def _beside(title: str, target: int, work: dict[str, dict[str, Any]]) -> None:
+def _beside(title: str, target: int | None, work: dict[str, dict[str, Any]]) -> None:
     """Time the whole `mj.solve` call for two sets of arguments, without compilation."""
     clock, means = time.process_time if _CPU.value else time.perf_counter, {}
 
@@ -35,7 +35,8 @@ def _beside(title: str, target: int, work: dict[str, dict[str, Any]]) -> None:
     times = in_turns({name: timer(name) for name in work}, _ROUNDS.value)
     base = next(iter(times.values()))
     rows = [(n, f"{t:.2f}", f"{t / base:.1f}", f"{means[n]:,.0f}") for n, t in times.items()]
-    table(f"{title} (target: {target} times)", ("Work", "Seconds", "Ratio", "Mean cost"), rows)
+    title += f" (target: {target} times)" * bool(target)
+    table(title, ("Work", "Seconds", "Ratio", "Mean cost"), rows)
 
 
 def day() -> None:
@@ -53,6 +54,15 @@ def periods() -> None:
     _beside("6 runs of day10's units", 12, work)
 
 
+def single() -> None:
+    """One period by its own repair, and as a day of one period."""
+    for name in ("valve40", "loss40"):
+        demand = [mj.load_system(name).demand]
+        _beside(
+            name, None, {"plain": {"system": name}, "a day": {"system": name, "demand": demand}}
+        )
+
+
 def memory() -> None:
     """The peak of a whole command that has to compile."""
     arguments = "solve", "day10", "--norefine", "--nocertify", "--json"
@@ -64,7 +74,7 @@ def memory() -> None:
 
 def main(arguments: list[str]) -> None:
     """Print the chosen tables."""
-    run_parts(arguments, _PARTS.value, (day, periods, memory))
+    run_parts(arguments, _PARTS.value, (day, periods, single, memory))
 
 
 if __name__ == "__main__":
