@@ -57,10 +57,8 @@ def periods() -> None:
 def single() -> None:
     """One period by its own repair, and as a day of one period."""
     for name in ("valve40", "loss40"):
-        demand = [mj.load_system(name).demand]
-        _beside(
-            name, None, {"plain": {"system": name}, "a day": {"system": name, "demand": demand}}
-        )
+        day = {"system": name, "demand": [mj.load_system(name).demand]}
+        _beside(name, None, {"plain": {"system": name}, "a day": day})
 
 
 def memory() -> None:
