@@ -39,6 +39,7 @@ def weighted_goal(
 
 def total_cost(problem: Problem, power: Array) -> Array:
     """The cost of all units (eq. 1): in $/h, or in $ over all periods."""
+    power = problem.unflattened(power)
     cost = thermal_cost(problem.cost, power).sum(axis=-1)
     for farms in problem.farms:
         cost = cost + farm_cost(farms, *farm_expectations(farms, power)).sum(axis=-1)
@@ -49,12 +50,17 @@ def total_emission(problem: Problem, power: Array) -> Array:
     """The emission of all units (eq. 16), in the system's emission unit."""
     if problem.emission is None:
         raise InputError("The system has no emission data.")
+    power = problem.unflattened(power)
     emission = thermal_emission(problem.emission, power).sum(axis=-1)
     for farms in problem.farms:
         emission = emission + farm_emission(farms, *farm_expectations(farms, power)[1:]).sum(
             axis=-1
         )
     return _over_time(problem, emission)
+
+
+def _shaped(problem: Problem, power: Array) -> Array:
+    return problem.unflattened(namespace(problem, power).asarray(power))
 
 
 def _over_time(problem: Problem, rate: Array) -> Array:
@@ -73,19 +79,19 @@ def goal_value(problem: Problem, goal: Goal, power: Array) -> Array:
 
 def total_loss(problem: Problem, power: Array) -> Array:
     """The transmission loss in MW (eq. 15)."""
-    return transmission_loss(problem.losses, namespace(problem, power).asarray(power))
+    return transmission_loss(problem.losses, _shaped(problem, power))
 
 
 def imbalance(problem: Problem, power: Array) -> Array:
     """Generation less loss and demand, in MW (eq. 14)."""
-    return delivered(problem.losses, namespace(problem, power).asarray(power)) - problem.demand
+    return delivered(problem.losses, _shaped(problem, power)) - problem.demand
 
 
 def wind_expectations(problem: Problem, power: Array) -> tuple[Array, Array, Array]:
     """Each wind farm's schedule, expected shortfall E_o and expected surplus E_u, in MW."""
     if problem.wind is None:
         raise InputError("The system has no wind farm.")
-    return farm_expectations(problem.wind, power)
+    return farm_expectations(problem.wind, problem.unflattened(power))
 
 
 def farm_expectations(farms: Farms, power: Array) -> tuple[Array, Array, Array]:

@@ -10,7 +10,7 @@ from msgo_jax.model.reach import Segments
 from msgo_jax.model.rules import Rule
 from msgo_jax.model.uncertain.farms import Farms, mapped
 from msgo_jax.model.uncertain.wind import Wind
-from msgo_jax.numerics import Array
+from msgo_jax.numerics import Array, namespace
 
 
 class Horizon(NamedTuple):
@@ -64,6 +64,14 @@ class Problem(NamedTuple):
     def rows(self, power: Array) -> Array:
         """Dispatches as (..., periods, units): one period is a day of one."""
         return power[..., None, :] if self.horizon is None else power
+
+    def unflattened(self, power: Array) -> Array:
+        """`power` in the problem's shape, if it is a schedule that a search has laid flat."""
+        shape = np.shape(self.lower)
+        is_flat = len(shape) == 2 and np.shape(power)[-2:] != shape and np.ndim(power) > 0
+        if is_flat and np.shape(power)[-1] == shape[0] * shape[1]:
+            return namespace(power).asarray(power).reshape(*np.shape(power)[:-1], *shape)
+        return power
 
     def period(self, index: int) -> "Problem":
         """One period of a horizon as a problem of its own, without `rules`. For the host."""

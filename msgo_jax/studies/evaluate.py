@@ -69,8 +69,6 @@ def _as_dispatch(system: System, dispatch: ArrayLike) -> np.ndarray:
     except (TypeError, ValueError):
         form = "a list of" if periods is None else "a list of periods, each a list of"
         raise InputError(f"A dispatch must be {form} numbers in MW, one for each unit.") from None
-    if periods == 1 and power.shape == (units,):
-        power = power[None]
     if power.shape != system.shape:
         found = f"{len(power)} values" if power.ndim == 1 else f"shape {power.shape}"
         wanted = f"{units} units" if periods is None else f"{periods} periods of {units} units"

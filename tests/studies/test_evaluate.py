@@ -139,3 +139,11 @@ def test_the_combined_objective_reports_its_price(certify):
     system = {"demand": 50, "units": [unit]}
     assert mj.evaluate(system, [50], objective="combined", certify=certify).emission_price == 4
     assert mj.evaluate(system, [50], certify=certify).emission_price is None
+
+
+def test_a_schedule_may_be_laid_flat():
+    system, flat = plain([30, 70, 50], (0, 60), (0, 60)), np.array([10.0, 20, 30, 40, 50, 0])
+    problem = unchecked_problem(system)
+    assert mj.evaluate(system, flat).cost == mj.pure.total_cost(problem, flat) == 1560
+    assert mj.pure.total_cost(problem, np.array([flat, 0 * flat])).tolist() == [1560, 0]
+    assert not mj.pure.imbalance(problem, flat).any()

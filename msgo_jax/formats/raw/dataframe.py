@@ -3,6 +3,7 @@
 pandas and polars are known by what their objects can do, and are never imported.
 """
 
+import datetime
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -73,6 +74,14 @@ def memory_sheet(value: Any, origin: str, decimal: str | None = None) -> Sheet:
 
 def cell_text(value: Any, depth: int = 0) -> str:
     """A value as a cell. A missing one is blank, and a list, as of zones, is in brackets."""
+    if isinstance(value, np.timedelta64):  # which counts as a number
+        return (
+            ""
+            if np.isnat(value)
+            else str(datetime.timedelta(seconds=value / np.timedelta64(1, "s")))
+        )
+    if hasattr(value, "left") and hasattr(value, "right"):  # an interval of pandas
+        return f"{cell_text(value.left)} - {cell_text(value.right)}"
     if isinstance(value, np.ndarray) and not value.ndim and not np.ma.is_masked(value):
         value = value.item()
     if isinstance(value, bool | np.bool_):

@@ -86,10 +86,16 @@ def _check_unpacked_size(archive: zipfile.ZipFile, origin: str) -> None:
         )
 
 
-def _is_calculated(archive: zipfile.ZipFile) -> bool:
+def _is_calculated(archive: zipfile.ZipFile, origin: str) -> bool:
     """Whether a spreadsheet program saved the formulas' values. Libraries put 0 in their place."""
     parts = [name for name in archive.namelist() if name.endswith("workbook.xml")]
-    settings = _CALCULATION.search(archive.read(parts[0])) if parts else None
+    content = archive.read(parts[0]) if parts else b""
+    if b"purl.oclc.org/ooxml/spreadsheetml" in content:
+        raise InputError(
+            f"{origin}: the workbook is in Strict Open XML, which is not read. Save it as an "
+            "ordinary Excel workbook (.xlsx), or as CSV."
+        )
+    settings = _CALCULATION.search(content)
     return bool(settings and not _PENDING.search(settings[0]))
 
 
@@ -98,7 +104,7 @@ def _sheets(data: bytes, origin: str, sheet: str | int | None) -> dict[str, list
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         _check_unpacked_size(archive, origin)
-        calculated = _is_calculated(archive)
+        calculated = _is_calculated(archive, origin)
     values, formulas = (
         openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False)
         for only in (True, False)

@@ -111,9 +111,9 @@ def _has_labels(value: Any) -> bool:
 
 
 def _upright(power: np.ndarray, system: System) -> np.ndarray:
-    """A schedule with a row for each period, if its shape shows that it is the other way round."""
+    """A schedule with a row for each period, if it is laid flat or the other way round."""
     shape = (system.periods or 0, len(system.units))
-    if power.ndim == 1 and 1 in shape and 0 < power.size == shape[0] * shape[1]:
+    if power.ndim == 1 and 0 < power.size == shape[0] * shape[1]:
         return power.reshape(-1, shape[1])
     return power.T if power.shape != shape == power.shape[::-1] else power
 

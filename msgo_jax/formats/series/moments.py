@@ -2,10 +2,14 @@
 
 import datetime
 import re
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from msgo_jax.formats.raw.numerals import plain_signs
+from msgo_jax.formats.tabular.words import factors
 
+ZONES = factors("zone")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]*"
 # "2031-03-01", "1.3.2031", "03/01/31", "01-Mar-2031", "Mar 1, 2031", each perhaps after "Sat".
@@ -14,18 +18,21 @@ _DATE = re.compile(
     r"(?:(\d{4}|\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d?)"
     rf"|(\d\d?)[-. ]*({_MONTH})[-., ]*(\d{{4}}|\d\d)|({_MONTH})\.? (\d\d?),? (\d{{4}}))(?![\d:])"
 )
-# "7:30", "07:30:00.0", "7h30", "7 pm", "1 day, 0:00:00", each perhaps before "Z" or "+01:00".
+# "7:30", "07:30:00.0", "7h30", "7 pm", "1 day, 0:00:00", perhaps before "Z", "EST" or "+01:00".
 _CLOCK = re.compile(
     r"(?:(?P<days>\d{1,4}) days?,? )?(?P<hour>\d{1,4})(?=[:h]| ?[ap]\.?m)"
     r"(?:[:h](?P<minute>[0-5]\d)?(?::(?P<second>[0-5]\d(?:\.\d+)?))?)?(?: ?(?P<half>[ap])\.?m\.?)?"
-    r"(?: ?(?:z|uhr|utc|gmt))?(?: ?(?P<sign>[-+])(?P<ahead>\d\d):?(?P<more>\d\d)?)?"
+    rf"(?: ?\(?(?P<zone>uhr|{'|'.join(ZONES)})\)?)?"
+    r"(?: ?(?P<sign>[-+])(?P<ahead>\d\d):?(?P<more>\d\d)?)?"
 )
+# 20310301, perhaps with its hour, minute and second.
+_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:([01]\d|2[0-4])([0-5]\d)?([0-5]\d)?)?")
 # "1 Mar 2031".
 _SPACED_DATE = re.compile(rf"\b(\d\d?) ({_MONTH}) (\d{{4}})\b", re.IGNORECASE)
 # What joins the ends of a span: the "-" of "00:00-01:00", or " to ".
 _UNTIL = re.compile(r" ?(?:-|~|\bto\b|\bbis\b) ?")
 # A period by its number: "7", "H7", "Hour 7", "HE07", "t_7".
-_COUNTED = re.compile(r"(?:(?:h|hr|he|hour|t|period|interval|slot|step)[ _]?)(\d{1,6})")
+_COUNTED = re.compile(r"(?:(?:h|hr|he|hour|t|period|interval|slot|step|sp)[ _]?)(\d{1,6})")
 _EXCEL_EPOCH = datetime.date(1899, 12, 31).toordinal()  # under which it keeps 24:00 and beyond
 
 
@@ -33,7 +40,8 @@ class Moment(NamedTuple):
     """A date, a time of day, or both; or the start of a span of time."""
 
     days: tuple[int | None, int | None] | None  # the date if the day comes first, and the month
-    hours: float | None  # since midnight, in UTC where an offset is given
+    hours: float | None  # since midnight, on the local clock
+    ahead: float | None = None  # hours by which that clock is ahead of UTC, if that is stated
     length: float | None = None  # of a span, in hours
 
 
@@ -48,19 +56,35 @@ def period_number(cell: str) -> int | None:
     return int(found[1]) if found else None
 
 
-def parse_moment(cell: str) -> Moment | None:
-    """The moment or the span that `cell` is; None for anything else, plain numbers too."""
+def parse_moment(cell: str, as_span: bool = False) -> Moment | None:
+    """The moment or the span that `cell` is; None for anything else, plain numbers too.
+
+    After a date, "00:00-01:00" is a time with its offset from UTC, unless it is read `as_span`.
+    """
     text = plain_signs(cell).lower()
     if len(text) > 80:
         return None
     whole = _instant(text)
-    if whole and whole.days:  # only after a date is "-05:00" an offset
+    if whole and whole.days and not as_span:
         return whole
     for joint in _UNTIL.finditer(text):
         start, end = _instant(text[: joint.start()], True), _instant(text[joint.end() :], True)
         if start and end and start.hours is not None and end.hours is not None:
-            return start._replace(length=(end.hours - start.hours) % 24)
+            shift = (start.ahead or 0) - (start.ahead or 0 if end.ahead is None else end.ahead)
+            return start._replace(length=(end.hours - start.hours + shift) % 24)
     return whole
+
+
+def compact_moments(cells: Sequence[str]) -> list[Moment] | None:
+    """The moments of stamps such as 2031030107, if all `cells` are that."""
+    moments = []
+    for cell in cells:
+        found = _COMPACT.fullmatch(cell)
+        if not found or not (day := day_number(*map(int, found.group(1, 2, 3)))):
+            return None
+        hour, minute, second = (int(part or 0) for part in found.group(4, 5, 6))
+        moments.append(Moment((day, day), hour + minute / 60 + second / 3600 if found[4] else None))
+    return moments
 
 
 def day_number(year: int, month: int, day: int) -> int | None:
@@ -72,6 +96,8 @@ def day_number(year: int, month: int, day: int) -> int | None:
 
 
 def _instant(text: str, bare_hour: bool = False) -> Moment | None:
+    if iso := _iso(text):
+        return iso
     days = None
     if date := _DATE.match(text):
         days, text = _days(date), text[date.end() :].lstrip("t ,_")
@@ -81,15 +107,41 @@ def _instant(text: str, bare_hour: bool = False) -> Moment | None:
             return Moment(days, None)
     if (bare_hour or days) and text.isascii() and text.isdigit() and len(text) < 3:
         return Moment(days, int(text))
+    if not (clock := _clock(text)):
+        return None
+    if days and days[0] and 0 < days[0] - _EXCEL_EPOCH < 60:
+        return Moment(None, clock[0] + 24 * (days[0] - _EXCEL_EPOCH))
+    return Moment(days, *clock)
+
+
+def _iso(text: str) -> Moment | None:
+    """A date with a time in any form of ISO 8601."""
+    if text[8:9] != "t" and (text[4:5] != "-" or text[10:11] not in ("t", " ")):
+        return None
+    try:
+        stamp = datetime.datetime.fromisoformat(text.upper())
+    except ValueError:
+        return None
+    day, offset = stamp.toordinal(), stamp.utcoffset()
+    hours = stamp.hour + stamp.minute / 60 + (stamp.second + stamp.microsecond / 1e6) / 3600
+    ahead = None if offset is None else offset.total_seconds() / 3600
+    is_plain = stamp.year > 1900 and ("." not in text or text.count(":") > 1)
+    return Moment((day, day), hours, ahead) if is_plain else None
+
+
+@lru_cache(maxsize=4096)
+def _clock(text: str) -> tuple[float, float | None] | None:
+    """The hours since midnight, and ahead of UTC."""
     if not (clock := _CLOCK.fullmatch(text)):
         return None
-    part = {k: float(v or 0) for k, v in clock.groupdict().items() if k not in ("half", "sign")}
-    hour = part["hour"] % 12 + 12 * (clock["half"] == "p") if clock["half"] else part["hour"]
-    offset = (part["ahead"] + part["more"] / 60) * (-1 if clock["sign"] == "-" else 1)
-    hours = 24 * part["days"] + hour + part["minute"] / 60 + part["second"] / 3600 - offset
-    if days and days[0] and 0 < days[0] - _EXCEL_EPOCH < 60:
-        return Moment(None, hours + 24 * (days[0] - _EXCEL_EPOCH))
-    return Moment(days, hours)
+    days, hour, minute, second, ahead, more = (
+        float(part or 0)
+        for part in clock.group("days", "hour", "minute", "second", "ahead", "more")
+    )
+    hour = hour % 12 + 12 * (clock["half"] == "p") if clock["half"] else hour
+    offset = (ahead + more / 60) * (-1 if clock["sign"] == "-" else 1)
+    hours = 24 * days + hour + minute / 60 + second / 3600
+    return hours, offset if clock["sign"] else ZONES.get(clock["zone"])
 
 
 def _days(date: re.Match[str]) -> tuple[int | None, int | None]:

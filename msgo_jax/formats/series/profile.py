@@ -1,44 +1,28 @@
 """A profile: the demand in each period, and what each unit can give then."""
 
-import math
-import os
-from collections.abc import Mapping, Sized
-from dataclasses import replace
+from collections.abc import Mapping
 from typing import Any
 
 from msgo_jax.errors import InputError, counted, figure, note, warn
-from msgo_jax.formats.raw.dataframe import is_frame, is_listed, is_table
-from msgo_jax.formats.raw.numerals import is_blank, is_number, scaled
-from msgo_jax.formats.raw.sheet import Sheet
-from msgo_jax.formats.raw.sources import Source
-from msgo_jax.formats.raw.text import path_name, refuse_options
-from msgo_jax.formats.series.brackets import without_brackets
+from msgo_jax.formats.raw.numerals import is_blank, rounded, scaled
 from msgo_jax.formats.series.flag_names import prefixed_flags
-from msgo_jax.formats.series.labelled import labelled_sheet
-from msgo_jax.formats.series.moments import with_joined_dates
 from msgo_jax.formats.series.periods.columns import (
     DEMAND,
     POWERS,
     Column,
     factor,
     is_demand,
+    numeric_columns,
     profile_columns,
     rating,
 )
-from msgo_jax.formats.series.periods.table import (
-    PeriodTable,
-    check_widths,
-    period_table,
-    without_titles,
-)
-from msgo_jax.formats.series.periods.timeline import Timeline, are_times, read_timeline, time_role
-from msgo_jax.formats.tabular.layout import MAX_COLUMNS, MAX_TITLE_ROWS, is_summary
-from msgo_jax.formats.tabular.unit_names import bare_name, counts_up
-from msgo_jax.model.fields import MAX_PERIODS
+from msgo_jax.formats.series.periods.length import timed_rows
+from msgo_jax.formats.series.periods.part import Part
+from msgo_jax.formats.series.periods.table import PeriodTable
+from msgo_jax.formats.series.periods.timeline import without_skipped_hours
+from msgo_jax.formats.series.profile_grid import check_periods, profile_table
+from msgo_jax.formats.tabular.unit_names import bare_name
 from msgo_jax.plant.kinds import named_unit
-
-_IN_MEMORY = "profile"
-_STATISTICS = ("min", "max", "minimum", "maximum", "peak")
 
 
 @prefixed_flags("profile", "decimal", "sheet")
@@ -46,6 +30,9 @@ def with_profile(
     document: dict[str, Any],
     source: Any,
     *,
+    demand_column: Any = None,
+    start: Any = None,
+    end: Any = None,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
@@ -64,146 +51,74 @@ def with_profile(
     units = [named_unit(unit, number) for number, unit in enumerate(given, start=1)]
     if not all(isinstance(unit["name"], str) for unit in units):
         return {**document, DEMAND: 0}
-    grid, size = _grid(source, decimal, encoding, sheet)
-    grid, titles = without_titles(grid, lambda cells: len(cells) > 1 and any(map(is_demand, cells)))
-    table = _upright(grid, {bare_name(unit["name"]) for unit in units})
-    _check_gaps(table, size)
-    columns = profile_columns(table, units, [" ".join(row.cells) for row in titles])
-    timeline = read_timeline(table.grid, table.rows, table.times, cyclic=True)
-    table = table._replace(rows=[table.rows[at] for at in timeline.order])
-    hours = _period_hours(document.get("period_hours"), timeline, grid.origin)
-    changed = {**document, "units": units}
+    part, names = Part(start, end), {bare_name(unit["name"]) for unit in units}
+    chosen = set(map(bare_name, demand_column.split(","))) if type(demand_column) is str else set()
+    table, titles = profile_table(
+        source,
+        names,
+        lambda header: is_demand(header) or (header[:1].isalpha() and bare_name(header) in chosen),
+        part == Part(),
+        decimal=decimal,
+        encoding=encoding,
+        sheet=sheet,
+    )
+    has_demand = isinstance(document.get(DEMAND), list | tuple)
+    columns = profile_columns(table, units, titles, demand_column, not has_demand)
+    used = [column.position for column in columns]
+    left = [i for i in table.columns if i not in used]
+    table = without_skipped_hours(table, used)
+    timeline, cause = timed_rows(table, titles, left, document.get("period_hours"), part)
+    check_periods(len(timeline.rows), table.grid.origin)
+    table, hours = table._replace(rows=timeline.rows), timeline.hours or 1.0
+    changed, found = {**document, "units": units}, dict[tuple[int | None, str], list[Any]]()
     if hours != 1:
         changed.setdefault("period_hours", hours)
     for column, values in zip(columns, _values(table, columns, units, hours), strict=True):
-        (changed if column.unit is None else units[column.unit])[column.key] = values
+        found.setdefault((column.unit, column.key), []).append(values)
+    for (unit, key), parts in found.items():
+        values = [rounded(sum(row)) for row in zip(*parts, strict=True)] if parts[1:] else parts[0]
+        (changed if unit is None else units[unit])[key] = values
     demand = changed.get(DEMAND)
     if not (isinstance(demand, list | tuple) and len(demand) == len(table.rows)):
         raise InputError(
-            f"{grid.origin}: no column gives the demand of its "
-            f"{counted(len(table.rows), 'period')}. Add one headed Demand."
+            f"{table.grid.origin}: no column gives the demand of its "
+            f"{counted(len(table.rows), 'period')}. Head one Demand, or give --demand_column."
         )
+    _describe(table, columns, left, f"{figure(hours)} h {cause}", demand_column is not None)
     return changed
 
 
-def _grid(
-    source: Any, decimal: str | None, encoding: str | None, sheet: str | int | None
-) -> tuple[Sheet, int]:
-    """The profile's cells, and how many rows they must fill if that is known."""
-    origin = _IN_MEMORY
-    if isinstance(source, str | os.PathLike):
-        source = Source(path_name(source), decimal, encoding, sheet)
-    if not isinstance(source, Source):
-        refuse_options(origin, "a profile in memory", encoding=encoding, sheet=sheet)
-    elif source.kind:
-        origin, source = source.origin, source.document()
-    else:
-        lines = sum(bool(line.strip(" \t,;")) for line in source.text.split("\n"))
-        _check_periods(lines - 2 * MAX_TITLE_ROWS, source.origin)
-        grid = source.grid(
-            _has_demand, without_brackets(with_joined_dates(source.text), keep_rows=False)
-        )
-        _check_periods(len(grid.rows) - 2 * MAX_TITLE_ROWS, grid.origin)
-        return grid, 0
-    if not is_table(source):
-        raise InputError(f"{origin}: a profile is a table or a list, not {source!r:.40}.")
-    if isinstance(source, Mapping) and _has_periods_as_keys(source):
-        is_flat = not any(isinstance(entry, Mapping) for entry in source.values())
-        source = [*source.items()] if is_flat else [{"Time": k, **v} for k, v in source.items()]
-    parts = source.values() if isinstance(source, Mapping) else [source]
-    sized = [
-        part for part in parts if isinstance(part, Sized) and (is_listed(part) or is_frame(part))
-    ]
-    size = max(map(len, sized), default=0)
-    _check_periods(size - 1, origin)  # a list of rows may have a header
-    return labelled_sheet(source, origin, decimal), size
+def _describe(
+    table: PeriodTable, columns: list[Column], left: list[int], length: str, is_chosen: bool
+) -> None:
+    """Say what was read, and warn of numbers that were left out unasked."""
+    grid, (first, last) = table.grid, (table.time(table.rows[at]) for at in (0, -1))
 
+    def listed(indices: list[int]) -> str:
+        names = [table.header.cell(i)[:60] or grid.column_name(i) for i in indices[:30]]
+        return ", ".join(names) + f" and {len(indices) - 30:,} more" * (len(indices) > 30)
 
-def _has_periods_as_keys(table: Mapping[Any, Any]) -> bool:
-    keys = [str(key) for key in table]
-    is_numbered = all(map(str.isdigit, keys)) and not any(map(is_listed, table.values()))
-    return is_numbered or are_times(keys)
+    def read(column: Column) -> str:
+        name, measure = listed([column.position]), column.measure or "MW" * (column.key in POWERS)
+        return name if measure.lower() in name.lower() else f"{name} in {_typed(measure)}"
 
-
-def _has_demand(grid: Sheet) -> bool:
-    return any(is_demand(cell) for row in grid.rows[:20] for cell in row.cells[:MAX_COLUMNS])
-
-
-def _check_periods(count: int, origin: str) -> None:
-    if count > MAX_PERIODS:
-        raise InputError(
-            f"{origin}: the profile has over {MAX_PERIODS:,} periods, which is the limit. Split "
-            "it, or make the periods longer."
+    parts = {
+        "demand": " + ".join(read(column) for column in columns if column.key == DEMAND),
+        "also read": ", ".join([read(column) for column in columns if column.key != DEMAND][:30]),
+        "left out": listed(left),
+    }
+    extent = f", from {first} to {last}" * bool(first)
+    details = "; ".join(f"{label}: {text}" for label, text in parts.items() if text)
+    note(f"{grid.origin}: {counted(len(table.rows), 'period')} of {length}{extent}.\n  {details}")
+    if (numeric := [i for i in numeric_columns(table) if i in left]) and not is_chosen:
+        warn(
+            f"{grid.origin}: left out, though they hold numbers: {listed(numeric)}. If one limits "
+            "a unit, head it with that unit's name. If it is demand, see --demand_column."
         )
 
 
-def _upright(grid: Sheet, names: set[str]) -> PeriodTable:
-    """The table with a row per period, without totals."""
-    if _runs_across(grid):
-        grid = grid.turn(grid.rows)
-    rows = [row for row in grid.rows[1:] if not _is_statistic(next(filter(None, row.cells)))]
-    _check_periods(len(rows) - 2, grid.origin)
-    table = period_table(replace(grid, rows=grid.rows[:1] + rows), names)
-    _check_periods(len(table.rows), grid.origin)
-    check_widths(table)
-    if not table.times and len(table.columns) == 2 and not table.header.cells:
-        first, second = table.columns
-        if all(map(str.isdigit, cells := table.cells(first))) and counts_up(cells[:2]):
-            return table._replace(times={first: ""}, columns=[second])
-    return table
-
-
-def _is_statistic(label: str) -> bool:
-    return is_summary(label) or label.casefold().strip(" :.") in _STATISTICS
-
-
-def _runs_across(grid: Sheet) -> bool:
-    """Whether the periods are the table's columns."""
-    top, *below = ([cell for cell in row.cells if cell] for row in grid.rows)
-    if not below:
-        return len(top) > 1
-    if all(not is_number(row[0]) and not are_times(row[:1]) for row in below):
-        is_timed = are_times(top[1:]) or (time_role(top[0]) and any(map(is_number, top)))
-        if is_timed or any(is_demand(row[0]) and any(map(is_number, row)) for row in (top, *below)):
-            return True
-    is_counted = all(map(is_number, top)) and counts_up(top[:3])
-    return len(below) == 1 and len(top) > 2 and (is_counted or are_times(top))
-
-
-def _check_gaps(table: PeriodTable, size: int) -> None:
-    """Without times, an empty row may be a period whose demand is missing."""
-    grid, numbers = table.grid, [row.number for row in table.rows]
-    if table.times:
-        return
-    before = numbers[0] - 1 if table.header.number or not size else 0
-    last = size if size and not grid.turned else numbers[-1]
-    if empty := sorted(set(range(before + 1, last + 1)) - set(numbers)):
-        place = f"{grid.origin}, {'column' if grid.turned else 'row'} {empty[0]}"
-        if size or grid.turned:
-            raise InputError(f"{place}: the demand is missing. Give every period a number.")
-        warn(f"{place}: it has no demand, and is not counted as a period.")
-
-
-def _period_hours(stated: Any, timeline: Timeline, origin: str) -> float:
-    """The length of a period, on which the system and the profile's times must agree."""
-    shown = timeline.hours
-    if stated is None:
-        if shown is None and not timeline.only_counts:
-            raise InputError(
-                f"{origin}: its times have no unit. Give a period's length with --period_hours, "
-                "or head them 'Time (h)' or 'Time (min)'."
-            )
-        if shown not in (None, 1):
-            note(f"{origin}: by its times, period_hours is {figure(shown or 1)}.")
-        return shown or 1.0
-    if type(stated) not in (int, float) or not 0 < stated < 1e9:
-        return 1.0  # validation refuses it
-    if shown is not None and not math.isclose(shown, stated, rel_tol=5e-3):
-        cause = f"{origin}: its times are {figure(shown)} h apart, but period_hours is {stated:g}."
-        if not timeline.only_counts:
-            raise InputError(f"{cause} Give --period_hours={shown:.10g}, or mend the times.")
-        warn(f"{cause} They are taken to number the periods; head them Period to say so.")
-    return float(stated)
+def _typed(measure: str) -> str:
+    return measure.replace("mw", "MW").replace("kw", "kW").replace("gw", "GW")
 
 
 def _values(
@@ -226,8 +141,6 @@ def _values(
             else scaled(grid.number(row, index, style, column.header), scale)
             for row in table.rows
         ]
-        if scale != 1:
-            note(f"{place}: converted from {column.measure}, at {figure(scale)} to 1.")
         if not may_lack and not column.measure:
             _refuse_shares(column, max(value or 0 for value in values), units, place)
         found.append(values)

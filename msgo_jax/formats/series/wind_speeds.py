@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from msgo_jax.errors import InputError, note, suggestion, warn
+from msgo_jax.errors import InputError, note, warn
 from msgo_jax.formats.raw.dataframe import is_frame, is_series, memory_sheet
 from msgo_jax.formats.raw.documents import finite_numbers, plain
 from msgo_jax.formats.raw.numerals import check_decimal, is_number
@@ -17,7 +17,7 @@ from msgo_jax.formats.raw.text import path_name, refuse_options
 from msgo_jax.formats.series.moments import with_joined_dates
 from msgo_jax.formats.series.wind import words
 from msgo_jax.formats.series.wind.log import Log, document_log, is_gap, sheet_log
-from msgo_jax.formats.tabular.headers import parse_header
+from msgo_jax.formats.tabular.headers import find_column, parse_header
 from msgo_jax.formats.tabular.layout import MAX_COLUMNS, MAX_TITLE_ROWS
 
 MAX_SPEED = 95.0  # m/s, above any mean wind on record
@@ -108,7 +108,10 @@ def _has_speeds(grid: Sheet) -> bool:
 
 def _from_log(log: Log, column: str | int | None, chosen: str | None) -> np.ndarray:
     grid = log.grid
-    index = _likely(log) if column is None else _chosen(log, column)
+    if column is None:
+        index = _likely(log)
+    else:
+        index = find_column(str(column).strip(), log.headers, grid.origin, "--column")
     title, place = log.headers[index], f"{grid.origin}, {grid.column_name(index)}"
     stated = (
         words.header_unit(title, place, chosen)
@@ -131,23 +134,6 @@ def _from_log(log: Log, column: str | int | None, chosen: str | None) -> np.ndar
         with_gaps[positions] = speeds
         return with_gaps
     return speeds
-
-
-def _chosen(log: Log, column: str | int) -> int:
-    headers, name = log.headers, str(column).strip()
-    stem = parse_header(name).stem
-    matches = (
-        [i for i, text in enumerate(headers) if text.casefold() == name.casefold()]
-        or [i for i in range(len(headers)) if str(i + 1) == name]
-        or [i for i, text in enumerate(headers) if text and parse_header(text).stem == stem]
-    )
-    if len(matches) == 1:
-        return matches[0]
-    start = f"{log.grid.origin}: --column={name[:60]} names"
-    if matches:
-        raise InputError(f"{start} several columns. Give a number: {_listed(headers, matches)}.")
-    known = [text for text in headers if text] or [str(i + 1) for i in range(len(headers))]
-    raise InputError(f"{start} no column.{suggestion(name, known)}")
 
 
 def _likely(log: Log) -> int:

@@ -1,6 +1,7 @@
 """`load_system`: from any source to a validated system. A reader loads when it is needed."""
 
 import contextlib
+import datetime
 import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -32,6 +33,9 @@ def load_system(
     encoding: str | None = None,
     sheet: str | int | None = None,
     profile: PathName | Mapping[str, Any] | Any | None = None,
+    demand_column: str | int | Sequence[str | int] | None = None,
+    start: str | int | datetime.date | None = None,
+    end: str | int | datetime.date | None = None,
     profile_decimal: str | None = None,
     profile_sheet: str | int | None = None,
     period_hours: float | None = None,
@@ -54,6 +58,10 @@ def load_system(
         encoding: The encoding of a text file that is neither UTF-8 nor UTF-16.
         sheet: The name of a workbook's sheet, or its number from 1.
         profile: The demand in each period, and what units can give then: a file or a table.
+        demand_column: The profile's column of demand, by its header or its number from 1. Several,
+            in a list or with commas between them, are summed.
+        start: The date, the time or the number of the profile's first period to use.
+        end: Where that part ends. A bare date or a number is included, and a time is not.
         profile_decimal: As `decimal`, for the profile alone.
         profile_sheet: As `sheet`, for the profile.
         period_hours: The length of a period. It replaces the source's own.
@@ -75,9 +83,10 @@ def load_system(
         base_mva = float(base_mva)
     demand = plain(list(demand) if isinstance(demand, range) else demand, "demand")
     loss_source = None if losses is None else _loss_source(losses)
+    part = {"demand_column": demand_column, "start": start, "end": end}
     if profile is None:
         options = {"profile_decimal": profile_decimal, "profile_sheet": profile_sheet}
-        refuse_options("system", "a system without --profile", **options)
+        refuse_options("system", "a system without --profile", **options, **part)
     elif demand is not None and not isinstance(demand, list):
         raise InputError("--demand and --profile both give the demand. Leave out one of them.")
     elif isinstance(profile, str | os.PathLike):
@@ -93,11 +102,11 @@ def load_system(
         return parse_system(draft.document, draft.origin)
     stated = {"demand": demand, "period_hours": plain(period_hours, "period_hours")}
     own_hours = draft.document.get("period_hours", 1)
-    draft = _with_periods(draft, stated, profile)
+    draft = _with_periods(draft, stated, profile, part)
     if draft.stand_ins and profile is not None:  # only now is the highest demand known
         with _quietly():
             again = read(request._replace(peak=_peak(draft.document.get("demand"))))
-            draft = _with_periods(again, stated, profile)
+            draft = _with_periods(again, stated, profile, part)
     if draft.stand_ins:
         note(f"{draft.origin}: {draft.stand_ins}")
         draft = _changed(draft, source=draft.stand_ins)
@@ -184,14 +193,18 @@ def _checked(draft: Draft) -> System:
     return validate_system({"demand": 0, **draft.document}, draft.origin, draft.places)
 
 
-def _with_periods(draft: Draft, stated: dict[str, Any], profile: Source | None) -> Draft:
+def _with_periods(
+    draft: Draft, stated: dict[str, Any], profile: Source | None, part: dict[str, Any]
+) -> Draft:
     draft = _changed(draft, **{key: value for key, value in stated.items() if value is not None})
     if profile is None:
         return draft
     from msgo_jax.formats.series.profile import with_profile
 
     given = profile.value if isinstance(profile, MemorySource) else profile
-    document = with_profile(draft.document, given, decimal=profile.decimal, sheet=profile.sheet)
+    document = with_profile(
+        draft.document, given, **part, decimal=profile.decimal, sheet=profile.sheet
+    )
     return draft._replace(document=document)
 
 

@@ -3,6 +3,7 @@
 import re
 
 from msgo_jax.formats.raw.numerals import plain_signs
+from msgo_jax.formats.tabular.words import says
 
 _SIZE = re.compile(r"\b\d+ ?[x×] ?\d+\b(?![-^⁻])")  # 10 x 10, but not 2 x 10^-4
 _SCALED = re.compile(
@@ -13,8 +14,6 @@ _SCALED = re.compile(
     """,
     re.IGNORECASE | re.VERBOSE,
 )
-# p.u., per unit, or 100 MVA base
-_PER_UNIT = re.compile(r"\b(?:p\.u|pu|per.unit|(?:base_?)?MVA|base)\b", re.IGNORECASE)
 
 
 def says_scaled(text: str) -> bool:
@@ -24,4 +23,4 @@ def says_scaled(text: str) -> bool:
 
 def says_per_unit(text: str) -> bool:
     """Whether `text` suggests per-unit coefficients."""
-    return bool(_PER_UNIT.search(text))
+    return bool(says("row.per_unit", text))

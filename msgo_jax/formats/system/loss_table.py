@@ -12,12 +12,9 @@ from msgo_jax.formats.raw.numerals import Notation, is_number, plain_signs
 from msgo_jax.formats.raw.sheet import Row, Sheet
 from msgo_jax.formats.system.loss_remarks import says_per_unit, says_scaled
 from msgo_jax.formats.tabular.unit_names import bare_name, unit_numbers, unit_order
+from msgo_jax.formats.tabular.words import regex, spells
 
-# A label in lower case: b, b_ij, b0, boi, b00, or one with a unit as in "b00 (mw)"
-_SECTION = re.compile(r"b_?(?:(?P<B00>[0o]{2})|(?P<B0>[0o]i?|i[0o])|(?P<B>ij)?)(?: ?[:=(\[].*)?")
 _ASSIGNMENT = re.compile(r"(B\w{0,3}) ?[:= ] ?([-−+\d.].*)", re.IGNORECASE)  # B00 = 0.5
-# The start of "# measured" or "Source: ...", but not of a spreadsheet's #DIV/0!
-_REMARK = re.compile(r"[#%](?!\S+[!?]$)|(?:notes?|sources?|table)\b", re.IGNORECASE)
 
 
 class _Line(NamedTuple):
@@ -56,7 +53,7 @@ def table_losses(grid: Sheet, names: Sequence[str], per_unit: bool) -> dict[str,
 
 def section_of(label: str, names: set[str]) -> str | None:
     """B, B0 or B00, if `label` says so and is not among the units' bare `names`."""
-    found = None if bare_name(label) in names else _SECTION.fullmatch(label.casefold())
+    found = None if bare_name(label) in names else spells("row.loss_term", label.casefold())
     return (found.lastgroup or "B") if found else None
 
 
@@ -70,7 +67,9 @@ def _lines(grid: Sheet, names: Sequence[str], per_unit: bool) -> list[_Line]:
         row, beside = _without_notes(whole, size, known)
         filled = [i for i, cell in enumerate(row.cells) if cell]
         words = [row.cells[i] for i in filled]
-        is_remark = bool(_REMARK.match(words[0])) and bare_name(words[0]) not in known
+        is_remark = (
+            bool(regex("row.loss_remark").match(words[0])) and bare_name(words[0]) not in known
+        )
         is_text = is_remark or 2 * sum(map(is_number, words)) < len(words)
         _check_remark(grid, row, [*(words if is_text else words[:1]), *beside], per_unit)
         tags = [word for word in beside if _is_tag(word, known)]
@@ -107,7 +106,11 @@ def _is_tag(word: str, known: set[str]) -> bool:
 def _without_notes(row: Row, size: int, known: set[str]) -> tuple[Row, list[str]]:
     """A row without the text after its numbers, or between them and its label; and that text."""
     start = next((i for i, cell in enumerate(row.cells) if is_number(cell)), None)
-    if start is None or not row.number or _REMARK.match(next(filter(None, row.cells))):
+    if (
+        start is None
+        or not row.number
+        or regex("row.loss_remark").match(next(filter(None, row.cells)))
+    ):
         return row, []
     texts = [i for i, cell in enumerate(row.cells) if cell and not is_number(cell)]
     before, stop = [i for i in texts if i < start], next((i for i in texts if i > start), None)

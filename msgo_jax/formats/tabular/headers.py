@@ -2,15 +2,19 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from msgo_jax.errors import InputError, suggestion
 from msgo_jax.formats.raw.numerals import plain_signs
-from msgo_jax.formats.tabular.spellings import COEFFICIENT, EMISSION, spelt_key
+from msgo_jax.formats.tabular.words import TABLE, factors, spelt_key
 
+COEFFICIENT, EMISSION = TABLE["parts"]["coefficient"], TABLE["parts"]["emission"]
 IGNORE = "ignore"
 TERMS = ("constant", "linear", "quadratic")  # by the power of P
 
+MEGAWATTS = factors("power")
 HOURS = ("h", "hr", "hour")
 
 GREEK = {
@@ -57,6 +61,7 @@ _MASS = re.compile(  # "kg/h", "tons co2/mwh"
 )
 _PER_UNIT = re.compile(r"per.?unit|(?<![a-z])p\.? ?u(?![a-z])\.?")  # "per unit", "p.u."
 _PER = re.compile(r"(?<![a-z])per(?![a-z])")  # as in "mw_per_h"
+_WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z][a-z])")
 _PUNCTUATION = re.compile(r"[ ()^*·._-]")
 # What a coefficient is divided by, as its unit of power and any square: "mwh", "kw2h", "hpu2"
 _PER_POWER = re.compile(r"(?:hr?)?([kmg]?w|pu)e?(?:(2)(?:hr?)?|(?:hr?|hour)(2)?e?)?")
@@ -144,6 +149,36 @@ def parse_header(text: str) -> Header:
     return Header(text, stem, measure, key, symbol[2] if symbol else None, family)
 
 
+def spaced_words(text: str) -> str:
+    """The words of "Start_cost" or "HotCost" in lower case, with spaces between them."""
+    return _WORD_BREAK.sub(" ", text).lower()
+
+
+def find_column(name: str, headers: Sequence[str], place: str, flag: str) -> int:
+    """The column that `flag` calls `name`: by its header, its bare header or its number."""
+    stem, parsed = parse_header(name).stem, list(enumerate(map(parse_header, headers)))
+    matches = (
+        [i for i, header in parsed if header.text == name]
+        or [i for i, header in parsed if header.text.casefold() == name.casefold()]
+        or [i for i, header in parsed if header.text and header.stem == stem]
+        or [i for i, _ in parsed if str(i + 1) == name]
+        or [i for i, header in parsed if header.symbol == stem]
+        or [i for i, h in parsed if "".join(filter(str.isalnum, h.text.casefold())) == stem != ""]
+    )
+    if not matches:
+        known = [text for text in headers[:200] if text] or [str(i + 1) for i, _ in parsed]
+        raise InputError(
+            f"{place}: {flag} names {name[:60]!r}, which is no header.{suggestion(name, known)}"
+        )
+    if len(matches) > 1:
+        numbers = " or ".join(str(index + 1) for index in matches[:10])
+        raise InputError(
+            f"{place}: several columns are called {name[:60]!r}. In {flag}, use the number of one: "
+            f"{numbers}."
+        )
+    return matches[0]
+
+
 def _fraction(measure: str) -> tuple[str, str]:
     plain = _PUNCTUATION.sub("", _PER.sub("/", _PER_UNIT.sub("pu", measure)))
     amount, _, per = plain.partition("/")
@@ -159,4 +194,4 @@ def with_measure(header: str, measure: str) -> str:
 
 def is_megawatts(measure: str) -> bool:
     """Whether `measure` is MW, or says nothing."""
-    return measure.strip("-") in ("", "mw", "mwe", "megawatt", "megawatts")
+    return MEGAWATTS.get(measure.strip("-") or "mw") == 1

@@ -7,7 +7,6 @@ from msgo_jax.errors import InputError, counted
 from msgo_jax.formats.raw.numerals import is_blank, is_number
 from msgo_jax.formats.raw.sheet import SPACES, Row, Sheet
 from msgo_jax.formats.tabular.headers import parse_header, with_measure
-from msgo_jax.formats.tabular.spellings import spelt_key
 from msgo_jax.formats.tabular.stacked import stacked_headers
 from msgo_jax.formats.tabular.titles import (
     check_titles,
@@ -16,6 +15,7 @@ from msgo_jax.formats.tabular.titles import (
     row_label,
     states_demand,
 )
+from msgo_jax.formats.tabular.words import spelt_key
 from msgo_jax.model.fields import MAX_UNITS
 
 MAX_COLUMNS = 1000

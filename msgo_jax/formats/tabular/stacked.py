@@ -2,7 +2,7 @@
 
 from msgo_jax.formats.raw.sheet import Row
 from msgo_jax.formats.tabular.headers import parse_header, with_measure
-from msgo_jax.formats.tabular.spellings import spelt_key
+from msgo_jax.formats.tabular.words import spelt_key
 
 _SCALED = ("w", "kw", "gw", "pu", "%", "share")
 

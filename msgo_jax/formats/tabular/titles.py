@@ -6,22 +6,8 @@ from msgo_jax.errors import InputError, warn
 from msgo_jax.formats.raw.numerals import is_number
 from msgo_jax.formats.raw.sheet import SPACES, Row, Sheet
 from msgo_jax.formats.tabular.headers import parse_header, with_measure
+from msgo_jax.formats.tabular.words import regex, says, spells
 
-# The label of a row of sums: "Total", "Sub-total", "Total capacity", "Σ"
-SUMMARY = re.compile(
-    r"(?:grand |sub-?)?totals?(?: capacity| system| output| power| generation)?|sum|summe|gesamt"
-    r"|totale|totaal|suma|average|mean|итого|всего|合计|合計|总计|[σ∑]"
-)
-# The start of a remark: "# ...", "Source: ...", or any four words
-_REMARK = re.compile(r"[#%*†]|(?:notes?|sources?|table)\b|\S+ \S+ \S+ \S", re.IGNORECASE)
-# A power of ten in a title: "×10", "10^-3", "x 10-4"
-_FACTOR = re.compile(r"[×*] ?10\b|\b10 ?(?:\^|⁻)|[x×] ?10[-−]\d")
-# A unit of power other than MW: "kW", "p.u.", "per unit"
-OTHER_POWER = re.compile(r"\b(?:kW|GW|p\.u|pu|per.unit)\b", re.IGNORECASE)
-# One price for all units, in a title or a footnote: "Fuel price = 2 $/MBtu", "Fuel cost ($/GJ): 3"
-_COMMON_PRICE = re.compile(
-    r"fuel[ _]?(?:price|cost)s? ?(?:\([^()]*\))? ?(?:[:=]+|is) ?\D{0,3}\d", re.I
-)
 # A label, a number and perhaps a unit: "Demand = 850 MW", "Load (kW): 1,200"
 _LABELLED_NUMBER = re.compile(r"([^\d:=]*[^\d:= ])[ :=]+(\d[\d.,]*) ?([A-Za-z.]*)")
 
@@ -41,7 +27,7 @@ def stated_demand(text: str) -> tuple[str, str] | None:
 
 def is_summary(label: str) -> bool:
     """Whether a row with this label is a total or the like."""
-    return bool(SUMMARY.fullmatch(label.casefold().partition("(")[0].strip(" :*.")))
+    return bool(spells("row.summary", label.casefold().partition("(")[0].strip(" :*.")))
 
 
 def states_demand(row: Row) -> bool:
@@ -58,9 +44,13 @@ def is_remark(grid: Sheet, row: Row) -> bool:
     if len(filled) > 1 and parse_header(filled[0]).known:
         return False
     if grid.separator == SPACES:
-        return 3 * numbers < len(filled) and numbers < 3 and bool(_REMARK.match(" ".join(filled)))
+        return (
+            3 * numbers < len(filled)
+            and numbers < 3
+            and bool(regex("row.remark").match(" ".join(filled)))
+        )
     has_values = any(cell.lstrip("[(")[:1].isdigit() for cell in filled[1:])
-    return numbers == 0 and not has_values and bool(_REMARK.match(filled[0]))
+    return numbers == 0 and not has_values and bool(regex("row.remark").match(filled[0]))
 
 
 def check_titles(grid: Sheet, titles: list[Row], read: Row | None = None) -> None:
@@ -70,17 +60,19 @@ def check_titles(grid: Sheet, titles: list[Row], read: Row | None = None) -> Non
     """
     for row in titles:
         place = f"{grid.origin}, {grid.row_name(row)}"
-        if _FACTOR.search(" ".join(row.cells)):
+        if says("row.factor", " ".join(row.cells)):
             raise InputError(
                 f"{place}: it seems to scale some values by a power of ten. Multiply them out, and "
                 "remove the factor."
             )
-        if _COMMON_PRICE.search((" " if grid.separator == SPACES else ":").join(row.cells)[:2000]):
+        if says(
+            "row.fuel_price", (" " if grid.separator == SPACES else ":").join(row.cells)[:2000]
+        ):
             raise InputError(
                 f"{place}: it gives a price of fuel, which only a column can. Add a column "
                 "fuel_price if the costs lack it, and delete this row."
             )
-        if row is not read and (found := OTHER_POWER.search(" ".join(row.cells))):
+        if row is not read and (found := says("row.other_power", " ".join(row.cells))):
             warn(f"{place} mentions {found[0]!r}, but only the units in the headers apply.")
         if sum(map(is_number, row.cells)) > 2 and grid.separator != SPACES:
             warn(f"{place} has numbers, but stands above the header and is not read.")

@@ -7,11 +7,8 @@ from functools import lru_cache
 
 from msgo_jax.errors import InputError, note, warn
 from msgo_jax.formats.raw.sheet import clean
+from msgo_jax.formats.tabular.words import spells
 
-# A unit by its number: "P1", "PG_02", "Unit 3", "gen#4", "P[5]", "6.0".
-_NUMBERED = re.compile(
-    r"(?:p|pg|pw|g|u|w|b|x|unit|gen|generator|p_?gen|p_g)?[ _#(\[-]?0*(\d{1,6})(?:\.0)?[)\]]?"
-)
 # A name in a label that says "output" too: the Ash of "P_Ash", "P(Ash)", "Ash output", "Ash_MW".
 _DECORATED = re.compile(
     r"(?:(?:pg?|output|power|unit|gen)[ _.:(\[]+)?(.+?)[)\]]?(?:[ _.]+(?:p|output|power|mw))*"
@@ -60,7 +57,7 @@ def unit_labels(labels: Sequence[str], names: Sequence[str]) -> list[int]:
     named = [i for i in worded if {_compact(labels[i]), _undecorated(labels[i])} & known]
     families = defaultdict(list)  # P1 and P2 are of one, and B1 of another
     for i in worded:
-        if found := _NUMBERED.fullmatch(bare[i]):
+        if found := spells("dispatch.numbered_unit", bare[i]):
             families[bare[i][: found.start(1)].rstrip("0")].append(i)
     if named:
         kin = [i for family in families.values() if set(family) & set(named) for i in family]
@@ -98,7 +95,7 @@ def absent_unit(labels: Sequence[str], names: Sequence[str]) -> str:
 
 def unit_numbers(names: list[str]) -> list[int]:
     """The numbers in names such as P1, G2 and Unit 3; none unless all names are of that kind."""
-    found = [_NUMBERED.fullmatch(name) for name in names]
+    found = [spells("dispatch.numbered_unit", name) for name in names]
     return [int(match[1]) for match in found if match] if all(found) else []
 
 

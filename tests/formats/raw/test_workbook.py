@@ -115,3 +115,11 @@ def test_too_many_units_are_refused_before_they_are_parsed(workbook, monkeypatch
     monkeypatch.delattr("openpyxl.load_workbook")
     with pytest.raises(InputError, match="over 50 units"):
         load_system(path, demand=100)
+
+
+def test_a_strict_workbook_is_told_how_to_be_saved(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "units.xlsx", "w") as book:
+        space = "http://purl.oclc.org/ooxml/spreadsheetml/main"
+        book.writestr("xl/workbook.xml", f'<workbook xmlns="{space}"/>')
+    with pytest.raises(InputError, match=r"Strict Open XML.*ordinary Excel workbook"):
+        load_system(path)

@@ -17,6 +17,7 @@ _COMMENT_OR_STRING = re.compile(
     """,
     re.VERBOSE,
 )
+_SPACED_TRANSPOSE = re.compile(r"(?<=[\])])[ \t]++(?='[ \t;]*+(?:%[^'\n]*+)?$)", re.M)  # [1 2] ';
 _BLOCK_MARK = re.compile(r"^[ \t]*[%#]([{}])[ \t]*$", re.MULTILINE)  # %{ or %} on a line of its own
 _BRACKET = re.compile(r"[\[\](){}]")
 _BRACKET_OR_END = re.compile(r"[\[\](){};,\n]")
@@ -45,7 +46,7 @@ def split_source(source: str, origin: str) -> tuple[list[Statement], dict[int, s
 
     Of a string, only words and digits are kept, so that it cannot pass for code.
     """
-    source = _with_line_comments(source.translate(_TYPOGRAPHY))
+    source = _SPACED_TRANSPOSE.sub("", _with_line_comments(source.translate(_TYPOGRAPHY)))
     comments: dict[int, str] = {}
     line, counted_to = 1, 0
 

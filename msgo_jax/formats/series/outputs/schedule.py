@@ -9,13 +9,15 @@ from msgo_jax.errors import InputError, counted, warn
 from msgo_jax.formats.raw.numerals import is_number
 from msgo_jax.formats.raw.sheet import Row, Sheet
 from msgo_jax.formats.series.outputs.words import check_megawatts, check_title, is_figure, is_output
+from msgo_jax.formats.series.periods.reshape import widened
 from msgo_jax.formats.series.periods.table import (
     PeriodTable,
     check_widths,
     period_table,
     without_titles,
 )
-from msgo_jax.formats.series.periods.timeline import are_times, read_timeline
+from msgo_jax.formats.series.periods.timeline import read_timeline
+from msgo_jax.formats.series.periods.times import are_times
 from msgo_jax.formats.tabular.headers import parse_header
 from msgo_jax.formats.tabular.unit_names import absent_unit, bare_name, counts_up, unit_labels
 
@@ -57,11 +59,9 @@ def table_schedule(grid: Sheet, names: list[str], periods: int) -> tuple[np.ndar
             f"has {len(names):,}.{absent_unit(labels, names)}"
         )
     _check_labels(best, titles, names)
-    order = read_timeline(grid, table.rows, table.times, cyclic=False).order
+    rows = read_timeline(table, cyclic=False).rows
     style = grid.notation(row.cell(i) for row in table.rows for i in table.columns)
-    outputs = [
-        [grid.number(table.rows[at], i, style, header.cell(i)) for i in units] for at in order
-    ]
+    outputs = [[grid.number(row, i, style, header.cell(i)) for i in units] for row in rows]
     return np.array(outputs).reshape(-1, len(units)), labels
 
 
@@ -146,19 +146,4 @@ def _widened(grid: Sheet, names: list[str]) -> Sheet:
         return grid
     check_widths(table)
     check_megawatts(header.cell(outputs[0]), grid.place(header, outputs[0]))
-    periods: dict[tuple[str, ...], dict[str, Row]] = {}
-    for row in table.rows:
-        entries = periods.setdefault(tuple(map(row.cell, table.times)), {})
-        if entries.setdefault(row.cell(naming[0]), row) is not row:
-            raise InputError(
-                f"{grid.place(row, naming[0])}: {row.cell(naming[0])[:60]!r} is in this period "
-                "twice."
-            )
-    units = list(dict.fromkeys(table.cells(naming[0])))
-    rows = [Row(header.number, [*table.times.values(), *units])]
-    for time, entries in periods.items():
-        if absent := [unit for unit in units if unit not in entries]:
-            raise InputError(f"{grid.origin}: {absent[0][:60]!r} has no row at {' '.join(time)}.")
-        cells = [entries[unit].cell(outputs[0]) for unit in units]
-        rows.append(Row(entries[units[0]].number, [*time, *cells]))
-    return Sheet(grid.origin, rows, grid.separator, grid.decimal)
+    return widened(table, naming[0], outputs).grid

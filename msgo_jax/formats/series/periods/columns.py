@@ -1,45 +1,38 @@
 """What each column of a profile gives, and in which unit."""
 
+import difflib
 import re
-from collections.abc import Mapping
+import shlex
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from msgo_jax.errors import InputError, note, suggestion
+from msgo_jax.errors import InputError, suggestion
 from msgo_jax.formats.raw.numerals import is_number
 from msgo_jax.formats.series.periods.table import PeriodTable
 from msgo_jax.formats.series.wind.words import METRES_A_SECOND, bare_unit
-from msgo_jax.formats.tabular.headers import parse_header
+from msgo_jax.formats.tabular.headers import MEGAWATTS, find_column, parse_header
 from msgo_jax.formats.tabular.unit_names import bare_name, unit_named
+from msgo_jax.formats.tabular.words import says, spells
 from msgo_jax.plant.kinds import KINDS
 
 DEMAND, AVAILABLE, RESERVE = POWERS = "demand", "available", "reserve"
 
-# In a header's letters: "Demand", "System load", "P_D", "Last", "Carga".
-_DEMAND = re.compile(
-    r"demand|load|consum|verbrauch|lastgang|bedarf|carga|carico|нагрузка|负荷|需要"
-    r"|^(?:p[dl]t?|d|last|netzlast|charge)$"
-)
-# Not the demand itself: "Load factor", "Demand price", "Load shed".
-_OF_DEMAND = re.compile(r"factor|price|cost|shed|response|share|reserve|error|reactive")
-# The only column may be the demand under a header that says no more: "MW", "Value", "P".
-_ANY_POWER = re.compile(r"|[kmg]wh?|p|power|leistung|values?|total|0")
-# A header's name and its unit: "Demand (kW)", "W1 [%]", "load_MW", "Load in GW", "PV1/MW".
+_UNITS = "|".join(sorted(MEGAWATTS, key=len, reverse=True))
+# A header's name and its unit: "Demand (kW)", "W1 [%]", "load_MW", "Load in GW", "LoadkW".
 _WITH_MEASURE = re.compile(
-    r"(.*?)\s*(?:[(\[]([^(\[]*)[)\]]|(?:^|[ _/,]+(?:in )?)([kmg]wh?|%|p\.?u\.?))", re.IGNORECASE
+    r"(.*?)\s*(?:[(\[（]([^(\[]*)[)\]）]|(?:^|[ _/,]+(?:in )?)(%|p\.?u\.?)"
+    r"|(?:[ _/,]+(?:in )?)?([千万]?[kmg]wh?))",
+    re.IGNORECASE,
 )
 # A unit of power, of energy or of shares among other words: the "kw" of "kW, forecast".
 _MEASURE = re.compile(
-    r"(?<![a-z/])(?:(?:kilo|mega|giga)watts?|[kmg]?w[he]?|p\.?u\b|per.unit|percent)(?![a-z/])|%"
+    rf"(?<![a-z/])(?:(?P<power>{_UNITS})(?P<energy>[ ·*-]?(?:h|hours?|ч|时))?|p\.?u\b|per.unit"
+    r"|percent)(?![a-z/])|%"
 )
-# A title that gives the table its unit: "Load in kW", "Demand (GW)", "Unit: kW".
-_IN_TITLE = re.compile(rf"(?:\bin |[(\[]|\bunits?\W+)({_MEASURE.pattern})")
-# A unit that is a multiple of another: "100 MW", "10³ MW".
-_MULTIPLE = re.compile(r"[\d²³] ?[kmg]?w")
-# A factor on the unit: "x 1000", "10^3", "thousand".
-_SCALE = re.compile(r"(?<![a-z])[x×*] ?10+|10\^|thousand|'000", re.IGNORECASE)
-_RESERVE = re.compile(r"(?:required)?(?:spin(?:ning)?)?reserves?(?:requirement|required)?")
+# What makes the next words a title's unit for the table: "Load in kW", "Demand (GW)", "Unit: kW".
+_IN_TITLE = re.compile(rf"(?:\bin |[(\[]|\bunits?\W+|单位\W*)({_MEASURE.pattern})")
 _OWN_MEASURES = {"irradiance_max": r"w/m(?:\^?2|²)", "cost_linear": r"(?:[$€£¥₹]|usd|eur|gbp)/mwh"}
-_MEGAWATTS = {"w": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3}
+_LISTED = 20  # columns in a message
 
 
 class Column(NamedTuple):
@@ -55,46 +48,108 @@ class Column(NamedTuple):
 def is_demand(header: str) -> bool:
     """Whether a header names the demand."""
     stem = parse_header(header).stem
-    return bool(_DEMAND.search(stem)) and not _OF_DEMAND.search(stem)
+    return bool(says("profile.demand", stem)) and not says("profile.not_demand", stem)
 
 
-def profile_columns(table: PeriodTable, units: list[Any], titles: list[str]) -> list[Column]:
-    """The columns that have a meaning. Any other that holds numbers is refused."""
-    grid, header = table.grid, table.header
-    numeric = [i for i in table.columns if any(map(is_number, table.cells(i)))]
+def numeric_columns(table: PeriodTable) -> list[int]:
+    """Those that hold any number, other than the times."""
+    rows = table.rows[:: len(table.rows) // 2000 + 1]
+    return [i for i in table.columns if any(is_number(row.cell(i)) for row in rows)]
+
+
+def profile_columns(
+    table: PeriodTable, units: list[Any], titles: list[str], chosen: Any, needs_demand: bool
+) -> list[Column]:
+    """The columns that have a meaning. `chosen` is --demand_column, whose columns add up."""
+    grid, header, numeric = table.grid, table.header, numeric_columns(table)
     stated = {found[1] for title in titles for found in _IN_TITLE.finditer(title[:500].lower())}
-    columns: dict[tuple[int | None, str], Column] = {}
-    strays: list[str] = []
-    words: list[str] = []
-    for index in table.columns:
+    demands = [] if chosen is None else _chosen(table, chosen)
+    columns = [_power(i, header.cell(i), DEMAND) for i in demands]
+    strays = []
+    for index in (i for i in table.columns if i not in demands):
         text = header.cell(index)
         column = _column(index, text, units, grid.place(header, index), numeric == [index])
-        if column is None:
-            (strays if index in numeric else words).append(text or grid.column_name(index))
+        if column and column.key == DEMAND and (demands or (numeric and index not in numeric)):
             continue
+        columns += [column] if column else []
+        strays += [index] * (not column and index in numeric)
+    _check_choice(table, units, columns, strays, needs_demand, bool(demands))
+    for at, column in enumerate(columns):
         if column.key in POWERS and not column.measure and stated:
             if len(stated) > 1:
                 raise InputError(
-                    f"{grid.place(header, index)}: the title has {' and '.join(sorted(stated))}. "
-                    f"Put the unit in the header, as in '{text or 'Demand'} (MW)'."
+                    f"{grid.place(header, column.position)}: the title has "
+                    f"{' and '.join(sorted(stated))}. Put the unit in the header, as in "
+                    f"'{column.header or 'Demand'} (MW)'."
                 )
-            column = column._replace(measure=min(stated))
-        first = columns.setdefault((column.unit, column.key), column)
-        if first is not column:
+            columns[at] = column._replace(measure=min(stated))
+    return columns
+
+
+def _chosen(table: PeriodTable, chosen: Any) -> list[int]:
+    width = max([*table.columns, *table.times]) + 1
+    headers, origin = [table.header.cell(i) for i in range(width)], table.grid.origin
+    if isinstance(chosen, str):
+        chosen = [chosen] if chosen in headers else chosen.split(",")
+    names = [str(name).strip() for name in (chosen if isinstance(chosen, Sequence) else [chosen])]
+    found = [find_column(name, headers, origin, "--demand_column") for name in names]
+    for name, index in zip(names, found, strict=True):
+        if index in table.times or found.count(index) > 1:
+            cause = "which holds times" if index in table.times else "twice"
+            raise InputError(f"{origin}: --demand_column names {name[:60]!r}, {cause}.")
+    return found
+
+
+def _check_choice(
+    table: PeriodTable,
+    units: list[Any],
+    columns: list[Column],
+    strays: list[int],
+    needs_demand: bool,
+    is_chosen: bool,
+) -> None:
+    """Stop at a doubt over the demand's column, and at a header that may be a misspelt unit."""
+    origin, names = table.grid.origin, [unit["name"] for unit in units[:200]]
+    labels = [table.header.cell(i) or table.grid.column_name(i) for i in strays[:_LISTED]]
+    demands = [column.position for column in columns if column.key == DEMAND]
+    seen: dict[tuple[int | None, str], Column] = {}
+    for column in columns:
+        first = seen.setdefault((column.unit, column.key), column)
+        if first is not column and not (is_chosen and column.key == DEMAND):
+            remedy = _choice(table, demands) if column.key == DEMAND else "Keep one of them."
             raise InputError(
-                f"{grid.origin}: both {first.header[:60]!r} and {text[:60]!r} give "
-                f"{'the ' * (column.unit is None)}{column.key}. Keep one of them."
+                f"{origin}: both {first.header[:60]!r} and {column.header[:60]!r} give "
+                f"{'the ' * (column.unit is None)}{column.key}. {remedy}"
             )
-    if strays:
-        names = [unit["name"] for unit in units[:200]]
+    bare = [bare_name(name) for name in names]
+    near = [s for s in labels if difflib.get_close_matches(bare_name(s[:100]), bare, 1, 0.7)]
+    if strays and needs_demand and not demands and len(strays) > 1 and not near:
+        raise InputError(f"{origin}: no unit matches its columns. {_choice(table, strays)}")
+    if strays and not is_chosen and (near or (needs_demand and not demands)):
         raise InputError(
-            f"{grid.origin}: no unit matches {', '.join(repr(s[:60]) for s in strays[:20])}."
-            f"{suggestion(strays[0].partition('.')[0], names)[:300]} Head each column of numbers "
-            "Demand, Reserve, Time, UNIT or UNIT.key, or remove it."
+            f"{origin}: no unit matches {', '.join(repr(label[:60]) for label in labels)}."
+            f"{suggestion((near or labels)[0].partition('.')[0], names)[:300]} Head a unit's "
+            f"column UNIT or UNIT.key. {_choice(table, demands or strays)}"
         )
-    if words:
-        note(f"{grid.origin}: left out, having no numbers: {', '.join(words[:20])[:300]}.")
-    return list(columns.values())
+
+
+def _choice(table: PeriodTable, candidates: list[int]) -> str:
+    """How to name the demand's column."""
+    texts = [table.header.cell(i) for i in candidates[:_LISTED]]
+    is_plain = all(
+        text and "," not in text and table.header.cells.count(text) == 1 for text in texts
+    )
+    names = texts if is_plain else [str(i + 1) for i in candidates]
+    listed = ", ".join(
+        f"{i + 1} {text[:60]}".strip() for i, text in zip(candidates, texts, strict=False)
+    )
+    flags = (f"--demand_column={shlex.quote(','.join(part))}" for part in (names[:1], names[:2]))
+    if len(candidates) == 1:
+        return f"To read the demand and leave the other columns out, use {next(flags)}"
+    return (
+        f"The demand may be in the columns {listed}. Choose one, as with {next(flags)}, or add "
+        f"several up, as with {next(flags)}"
+    )
 
 
 def factor(column: Column, unit: Mapping[str, Any] | None, hours: float, place: str) -> float:
@@ -109,10 +164,10 @@ def factor(column: Column, unit: Mapping[str, Any] | None, hours: float, place: 
     if not measure.strip("-"):
         return 1.0
     found = _MEASURE.search(measure)
-    if not found or _SCALE.search(measure) or _MULTIPLE.search(measure):
+    if not found or says("profile.factor", measure) or re.search(r"[\d²³] ?[kmg]?w", measure):
         raise InputError(f"{place}: {measure[:40]!r} is no unit of power. Write MW, kW or GW.")
-    if found[0][0] in _MEGAWATTS:
-        return _MEGAWATTS[found[0][0]] / (hours if found[0].endswith("h") else 1)
+    if found["power"]:
+        return MEGAWATTS[found["power"]] / (hours if found["energy"] else 1)
     if unit is None or (size := rating(unit)) is None:
         raise InputError(f"{place}: {found[0]!r} does not say of how many MW. Convert it to MW.")
     return size / (100 if found[0] in ("%", "percent") else 1)
@@ -124,30 +179,41 @@ def rating(unit: Mapping[str, Any]) -> float | None:
     return size if isinstance(size, int | float) else None
 
 
+def _forms(text: str) -> list[tuple[str, str]]:
+    """A header as a name with its unit of measure, if it has one, and as a name alone."""
+    found = _WITH_MEASURE.fullmatch(text[:300])
+    return (
+        [(found[1], "".join(found.groups("")[1:]).lower()), (text, "")] if found else [(text, "")]
+    )
+
+
+def _power(index: int, text: str, key: str) -> Column:
+    """A column of the whole system. Its name too may hold a unit, as "Percent load" does."""
+    name, measure = _forms(text)[0]
+    words = re.sub("([kMG]Wh?)", r" \1 ", name).lower()
+    inside = says("profile.factor", words) or _MEASURE.search(words)
+    if not inside and not (_MEASURE.search(measure) or says("profile.factor", measure)):
+        measure = "" if spells("profile.remark", measure) else measure
+    return Column(index, text, None, key, f"{inside[0] if inside else ''} {measure}".strip())
+
+
 def _column(index: int, text: str, units: list[Any], place: str, is_only: bool) -> Column | None:
     names = [unit["name"] for unit in units]
-    found = _WITH_MEASURE.fullmatch(text[:300])
-    forms = [(text, "")] if not found else [(found[1], found[2] or found[3] or ""), (text, "")]
-    if text in names:
-        forms.reverse()
+    forms = _forms(text)[:: -1 if text in names else 1]
     for name, measure in forms:
         if bare_name(name) != DEMAND and (at := unit_named(name, names, place)) is not None:
-            return Column(index, text, at, AVAILABLE, measure.lower())
+            return Column(index, text, at, AVAILABLE, measure)
     name, measure = forms[0]
     for cut in reversed([at for at, char in enumerate(name[:300]) if char in "._ :"]):
         if (at := unit_named(name[:cut], names, place)) is None:
             continue
-        key = _key(name[cut + 1 :], units[at], place if name[cut] == "." else None)
-        if key:
-            return Column(index, text, at, key, measure.lower())
-    if _RESERVE.fullmatch(parse_header(name).stem):
-        return Column(index, text, None, RESERVE, measure.lower())
-    if is_demand(name) or (is_only and _ANY_POWER.fullmatch(parse_header(name).stem)):
-        inside = _SCALE.search(name) or _MEASURE.search(name.lower())  # as in "Percent load"
-        return Column(
-            index, text, None, DEMAND, f"{inside[0] if inside else ''} {measure}".lower().strip()
-        )
-    return None
+        if key := _key(name[cut + 1 :], units[at], place if name[cut] == "." else None):
+            return Column(index, text, at, key, measure)
+    stem = parse_header(name).stem
+    if spells("profile.reserve", stem):
+        return _power(index, text, RESERVE)
+    is_it = is_demand(name) or (is_only and spells("profile.any_power", stem))
+    return _power(index, text, DEMAND) if is_it else None
 
 
 def _key(text: str, unit: Mapping[str, Any], place: str | None) -> str | None:

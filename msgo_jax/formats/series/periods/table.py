@@ -1,6 +1,5 @@
 """Takes apart a table with a row for each period: titles, headers, times and other columns."""
 
-import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,17 +9,11 @@ from msgo_jax.errors import InputError, counted
 from msgo_jax.formats.raw.numerals import is_blank, is_number
 from msgo_jax.formats.raw.sheet import SPACES, Row, Sheet
 from msgo_jax.formats.series.moments import parse_moment
-from msgo_jax.formats.series.periods.timeline import are_times, time_role
+from msgo_jax.formats.series.periods.times import are_times, tells_time, time_role
 from msgo_jax.formats.tabular.headers import parse_header, with_measure
 from msgo_jax.formats.tabular.layout import MAX_TITLE_ROWS
 from msgo_jax.formats.tabular.unit_names import bare_name, counts_up
-
-# A cell in a row of units under the headers: "MW", "(h)", "[$/MWh]", "%", "-".
-_MEASURE = re.compile(
-    r"[(\[].*[)\]]|[kmg]?wh?|h|hh:mm|min|%|p\.?u\.?|[-:$€]*|\S+/\S+", re.IGNORECASE
-)
-# A remark under a table: "Source: ...", "Note 1", "* estimated", "# end", but not "#N/A".
-_REMARK = re.compile(r"#(?![A-Z/0]+[!?]?$)|[*†%]|(?:notes?|sources?|quelle)\b", re.IGNORECASE)
+from msgo_jax.formats.tabular.words import regex
 
 
 class PeriodTable(NamedTuple):
@@ -31,6 +24,11 @@ class PeriodTable(NamedTuple):
     rows: list[Row]
     times: dict[int, str]  # the columns that tell the periods, with their headers
     columns: list[int]  # the others that are not empty
+    whole_days: bool = False  # whether each date has all its periods
+
+    def time(self, row: Row) -> str:
+        """A row's time, as it is written."""
+        return " ".join(filter(None, map(row.cell, self.times)))[:60]
 
     def cells(self, index: int) -> list[str]:
         """The cells of a column."""
@@ -82,7 +80,7 @@ def _is_word(cell: str) -> bool:
 
 def _spans(row: Row, width: int, spaced: bool) -> bool:
     """Whether a line above the numbers may have a cell for each column."""
-    if _REMARK.match(row.cells[0]) and (spaced or len(row.cells) != width):
+    if regex("row.footnote").match(row.cells[0]) and (spaced or len(row.cells) != width):
         return False
     if any(map(is_number, row.cells)):  # units' names, or the 2 of the title "Case 2"
         return len(row.cells) == width > 2 and all(row.cells)
@@ -91,7 +89,7 @@ def _spans(row: Row, width: int, spaced: bool) -> bool:
 
 def _is_footnote(row: Row, width: int, spaced: bool) -> bool:
     words = [cell for cell in row.cells if cell and not is_number(cell)]
-    if _REMARK.match(row.cells[0]):
+    if regex("row.footnote").match(row.cells[0]):
         return True
     if width == 1 or are_times(row.cells[:1]) or is_number(row.cells[0]):
         return False
@@ -117,8 +115,7 @@ def period_table(grid: Sheet, names: set[str]) -> PeriodTable:
         if bare_name(text) in names and not (is_first and time_role(text)):
             continue
         is_index = is_first and not text and bool(header.cells) and all(map(str.isdigit, cells))
-        is_dated = any(cell[:1].isdigit() for cell in cells)  # a Day may hold Monday
-        if (time_role(text) and is_dated) or are_times(cells) or is_index:
+        if tells_time(text, cells) or is_index:
             times[index] = text
     columns = [i for i in filled if i not in times]
     if len(times) > 1 and not header.cell(filled[0]) and is_number(rows[0].cell(filled[0])):
@@ -143,6 +140,12 @@ def _is_data(row: Row, width: int) -> bool:
     if are_times(row.cells[:1]) and not any(cell[:1].isalpha() for cell in row.cells[1:]):
         return True
     numbers = sum(map(is_number, row.cells))
+    if (
+        numbers
+        and len(row.cells) == width > 2
+        and any(":" in c and parse_moment(c) for c in row.cells)
+    ):
+        return True
     words = sum(cell[:1].isalpha() and not is_blank(cell) for cell in row.cells)
     filled = sum(map(bool, row.cells))
     if words and (filled > width or (filled <= 2 < width and row.cells[0][:1].isalpha())):
@@ -157,7 +160,7 @@ def _has_measures(row: Row) -> bool:
     first, *others = row.cells
     if is_number(first) or are_times([first]):
         return False
-    return all(map(_MEASURE.fullmatch, others if any(others) else [first]))
+    return all(map(regex("row.measure").fullmatch, others if any(others) else [first]))
 
 
 def _is_header(row: Row, below: Row, names: set[str]) -> bool:

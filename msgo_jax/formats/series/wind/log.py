@@ -16,12 +16,9 @@ from msgo_jax.formats.series.moments import parse_moment
 from msgo_jax.formats.series.wind.words import bare_unit, is_mean_speed, names_speed, stated_units
 from msgo_jax.formats.tabular.headers import with_measure
 from msgo_jax.formats.tabular.layout import MAX_COLUMNS, MAX_TITLE_ROWS, is_summary
+from msgo_jax.formats.tabular.words import says, spells
 
 _MAX_TABLES = 100  # in one file
-# No measurement: "NaN", "missing", "M", "///".
-_GAP = re.compile(r"nan|missing|m|mm|\?|\*+|/+", re.IGNORECASE)
-# The label of a row of heights: "height", "Hub height (m)", "Höhe", "z".
-_HEIGHT_LABEL = re.compile(r"height|höhe|hoehe|altura|hauteur|elevation|level|^z\b", re.IGNORECASE)
 # A height with its unit: "80 m", "10m".
 _HEIGHT = re.compile(r"\d+(?:[.,]\d+)? ?(?:m|ft)")
 # A space inside one header: those of "Wind speed (m/s)".
@@ -38,7 +35,7 @@ class Log(NamedTuple):
 
 def is_gap(cell: str) -> bool:
     """Whether a cell stands for a missing measurement."""
-    return is_blank(cell) or bool(_GAP.fullmatch(cell))
+    return is_blank(cell) or bool(spells("wind.gap", cell))
 
 
 def sheet_log(grid: Sheet) -> Log:
@@ -234,7 +231,7 @@ def _describes(grid: Sheet, rows: list[Row], index: int) -> bool:
         return True
     cells = (*row.cells, " ".join(row.cells))
     marks = {cell for cell in cells if _HEIGHT.fullmatch(cell)}
-    marks |= {cell for cell in row.cells if _HEIGHT_LABEL.search(cell) or bare_unit(cell)}
+    marks |= {cell for cell in row.cells if says("wind.height", cell) or bare_unit(cell)}
     if marks:  # unless the rows below have the like
         has_units = any(map(bare_unit, below[-1].cells))
         return not has_units and not any(marks & set(other.cells) for other in below)

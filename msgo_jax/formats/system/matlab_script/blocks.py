@@ -1,6 +1,5 @@
 """Labels the columns of each array: by its comments, by its name, or by `--columns`."""
 
-import re
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,12 +10,8 @@ from msgo_jax.formats.raw.matlab.workspace import Variable, Workspace
 from msgo_jax.formats.system.matlab_script.comments import column_headers, row_headers
 from msgo_jax.formats.tabular.headers import parse_header
 from msgo_jax.formats.tabular.layout import MAX_COLUMNS
+from msgo_jax.formats.tabular.words import regex, spells
 
-# Each pattern is for a name in lower case and without underscores.
-_COST = re.compile(r"(?:fuel|gen)?costs?(?:coef+(?:icient)?s?|data|matrix)?")  # cost or fuel_cost
-_EMISSION = re.compile(r"em+is+(?:ions?)?(?:coef+(?:icient)?s?|data|matrix)?")  # emission_coeff
-_LIMITS = re.compile(r"(?:mw|p|pg|gen|power)?lim(?:it)?s?")  # mwlimits or P_limits
-_VALVE = re.compile(r"valve(?:point)?s?(?:coef+s?|data)?")  # valve or valve_point
 _TEXTBOOK_MEASURES = ("constant", "linear", "quadratic")  # of the columns of Saadat's `cost`
 
 
@@ -58,12 +53,15 @@ def find_blocks(workspace: Workspace) -> list[Block]:
 
 def is_limits(variable: Variable) -> bool:
     """Whether `variable` is named for the units' limits."""
-    return bool(_LIMITS.fullmatch(variable.word))
+    return bool(spells("variable.limits", variable.word))
 
 
 def is_coefficients(variable: Variable) -> bool:
     """Whether `variable` is named for a curve's coefficients."""
-    return any(name.fullmatch(variable.word) for name in (_COST, _EMISSION, _VALVE))
+    return any(
+        name.fullmatch(variable.word)
+        for name in (regex("variable.cost"), regex("variable.emission"), regex("variable.valve"))
+    )
 
 
 def _block(variable: Variable, value: np.ndarray, textbook: bool) -> Block:
@@ -90,11 +88,17 @@ def _is_zones(variable: Variable) -> bool:
 
 
 def _labels_by_name(variable: Variable, width: int) -> list[str] | None:
-    if width == 3 and (_COST.fullmatch(variable.word) or _EMISSION.fullmatch(variable.word)):
-        return ["a", "b", "c"] if _COST.fullmatch(variable.word) else ["alpha", "beta", "gamma"]
+    if width == 3 and (
+        spells("variable.cost", variable.word) or spells("variable.emission", variable.word)
+    ):
+        return (
+            ["a", "b", "c"]
+            if spells("variable.cost", variable.word)
+            else ["alpha", "beta", "gamma"]
+        )
     if width == 2 and is_limits(variable):
         return ["Pmin", "Pmax"]
-    if width == 2 and _VALVE.fullmatch(variable.word):
+    if width == 2 and spells("variable.valve", variable.word):
         return ["e", "f"]
     if width % 2 == 0 and width <= MAX_COLUMNS and _is_zones(variable):
         return ["zone_start", "zone_end"] * (width // 2)
@@ -103,9 +107,9 @@ def _labels_by_name(variable: Variable, width: int) -> list[str] | None:
 
 def _with_family(variable: Variable, labels: list[str], textbook: bool) -> list[str]:
     """Letters with the curve that the matrix is named for, and the textbook's order of terms."""
-    if _EMISSION.fullmatch(variable.word):
+    if spells("variable.emission", variable.word):
         return [f"emission {x}" if parse_header(x).symbol else x for x in labels]
-    if not _COST.fullmatch(variable.word) or len(labels) != 3:
+    if not spells("variable.cost", variable.word) or len(labels) != 3:
         return labels
     headers = [parse_header(label) for label in labels]
     symbols = [header.symbol for header in headers]

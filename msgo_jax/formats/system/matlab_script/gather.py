@@ -1,7 +1,5 @@
 """Chooses the arrays that are the units' columns, and flags the others that could be."""
 
-import re
-
 import numpy as np
 
 from msgo_jax.errors import InputError, counted, warn
@@ -9,16 +7,12 @@ from msgo_jax.formats.raw.matlab.workspace import REMEDY, Variable, Workspace
 from msgo_jax.formats.system.matlab_script.blocks import Block, Column, is_coefficients, is_limits
 from msgo_jax.formats.tabular.headers import IGNORE, parse_header
 from msgo_jax.formats.tabular.layout import MAX_COLUMNS
+from msgo_jax.formats.tabular.words import says
 
 # Keys that a script's results are not named after, as they are after costs.
 _CONSTRAINTS = ("p_min", "p_max", "ramp", "zone_", "prohibited_zones", "valve_")
 _VALVE_LETTERS = ({"d", "e"}, {"e", "f"})
 _LETTER_SETS = ({"a", "b", "c"}, {"alpha", "beta", "gamma"}, *_VALVE_LETTERS)
-# A name, in lower case, that says that the variable belongs in the problem: data2, ramps or b1
-_TELLING = re.compile(
-    r"(?<!bus)(?<!line)data|cost|price|fuel|heat|em+is|valve|ramp|zone|poz|^pz|prohib|lim|coef|loss"
-    r"|status|^b[\d_a-z]{1,2}$"
-)
 
 
 def gather(workspace: Workspace, blocks: list[Block], size: int) -> list[Column]:
@@ -73,8 +67,9 @@ def _takes_part(
     if not (is_written or is_new) and (variable.doubt or (keys and not block.values.any())):
         return False  # room for results, as f = zeros(1,n), or a counter
     if block.values.size == 1 < size:  # one number for all, as Pmin = 10
+        is_fixed = not variable.doubt and bool(block.values.any())
         is_limit = is_new and variable.word.startswith(("p", "ramp", "ur", "dr"))
-        return is_limit or (keys == {"fuel_price"} and "price" in variable.word)
+        return is_limit or (keys == {"fuel_price"} and (is_fixed or "price" in variable.word))
     if len(block.values) != size and (is_new or block.values.shape[1] > 1):
         raise InputError(
             f"{workspace.place(variable)}: {variable.name} describes "
@@ -145,7 +140,7 @@ def check_unread(
     for block in (b for b in blocks if not b.labels and b.variable.name not in read):
         variable = block.variable
         values = block.values if len(block.values) == size else block.values.T
-        telling = bool(_TELLING.search(variable.word))
+        telling = bool(says("variable.data", variable.word))
         if variable.sources & read:
             is_table = variable.shape[1] == len(columns) and variable.sources & tables.keys()
             if telling and is_table and (variable.doubt or variable.scaled or len(values) != size):
@@ -155,6 +150,11 @@ def check_unread(
                 f"{workspace.place(variable)}: {variable.name} looks like more units, or another "
                 f"system. Write the units in one matrix, or drop it with "
                 f"--columns={variable.name}=ignore."
+            )
+        elif values.size == 1 and _is_lost_price(variable, feeding):
+            raise InputError(
+                f"{workspace.place(variable)}: {variable.name} may be a price of fuel. Choose "
+                f"--columns={variable.name}=fuel_price or --columns={variable.name}=ignore"
             )
         elif len(values) == size and values.size > 1 and _is_written(variable, values):
             entries = enumerate(values.T[:MAX_COLUMNS], start=1)
@@ -167,6 +167,13 @@ def check_unread(
         if not certain:
             raise InputError(message)
         warn(f"{message} It is ignored.")
+
+
+def _is_lost_price(variable: Variable, feeding: set[str]) -> bool:
+    """Whether a lone number that goes into no column is named, or described, as a price of fuel."""
+    is_price = says("variable.price", variable.word) or says("row.price_unit", variable.remark)
+    is_fixed = not variable.doubt and not np.isin(np.asarray(variable.value), (0, 1, np.inf)).any()
+    return bool(is_price and is_fixed and variable.name not in feeding)
 
 
 def _stem(variable: Variable) -> str:

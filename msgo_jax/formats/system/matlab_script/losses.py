@@ -8,17 +8,10 @@ import numpy as np
 from msgo_jax.errors import InputError, counted, figure, note, warn
 from msgo_jax.formats.raw.matlab.workspace import REMEDY, Variable, Workspace
 from msgo_jax.formats.system.loss_remarks import says_per_unit, says_scaled
+from msgo_jax.formats.tabular.words import meaning, spells
 
 TEXTBOOK_BASE = 100.0  # what Saadat's `dispatch` takes if there is no `basemva`
 
-_AFFIX = "(?:loss(?:es)?|coef+(?:icient)?s?|mat(?:rix)?)*"
-# On names in lower case without underscores: B, Bij, B_loss or loss_coeff; B0 or Boi; B00
-_NAMES = {
-    "B": re.compile(rf"{_AFFIX}b(?:ij|mn)?{_AFFIX}|loss{_AFFIX}"),
-    "B0": re.compile(rf"{_AFFIX}b(?:[0o]i?|i[0o]){_AFFIX}"),
-    "B00": re.compile(rf"{_AFFIX}b[0o]{{2}}{_AFFIX}"),
-}
-_BASE = re.compile(r"basemva|mvabase|[sp]base|base[sp]?|sb|mva")  # baseMVA or S_base
 _ENTRY = re.compile(r"B_?[1-9]{2}")  # B12
 _CODE = re.compile(r"\[\s*[-\d.]|\* ?P|P[\w']* ?\*")  # [2 0; 0 3], or P*B*P'
 # The share of full output that is lost if the coefficients are in MW. No network loses the first,
@@ -32,7 +25,7 @@ def loss_variables(workspace: Workspace, size: int) -> dict[str, Variable]:
     letters = {v.short_name for v in variables if size in v.shape}
     found: dict[str, Variable] = {}
     for variable in variables:
-        key = next((key for key, name in _NAMES.items() if name.fullmatch(variable.word)), None)
+        key = meaning("losses", variable.word)
         if not key or not _can_be(key, variable, size, letters):
             continue
         other = found.setdefault(key, variable)
@@ -110,7 +103,7 @@ def _base(
     """The base, from the flag, the script's own arithmetic, its `basemva` and B's magnitude."""
     first = found.get("B") or found.get("B00") or found["B0"]
     place = workspace.place(first)
-    bases = [v for v in workspace.variables.values() if _BASE.fullmatch(v.word)]
+    bases = [v for v in workspace.variables.values() if spells("variable.base", v.word)]
     if used := next((base for base in bases if base.name in first.sources), None):
         _check_converted(workspace, found, used, given)
         return None

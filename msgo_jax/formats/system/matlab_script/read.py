@@ -28,11 +28,13 @@ from msgo_jax.formats.system.table.choices import parse_choices
 from msgo_jax.formats.system.table.read import sheet_document
 from msgo_jax.formats.tabular.headers import IGNORE, parse_header
 from msgo_jax.formats.tabular.layout import check_units
-from msgo_jax.formats.tabular.titles import OTHER_POWER
+from msgo_jax.formats.tabular.words import says, spells
 
-# On names in lower case without underscores: Pd, Pdt, P_load, Power_Demand or demand_MW
-_DEMAND = re.compile(r"(?:total|system)?(?:pdt?|(?:p|power|load)?demand|p?load)(?:total|mw)?")
 _GIVE_DEMAND = "Give the demand in MW, as with --demand=850."
+_TABLE = """Or fill in this table, save it as units.csv, and give that with --demand or --profile:
+name,p_min,p_max,cost_quadratic,cost_linear,cost_constant
+G1,,,,,
+G2,,,,,"""
 _USUAL_OUTPUT = 100.0  # MW per unit, until a profile has shown its peak
 
 
@@ -57,11 +59,17 @@ def is_script(source: Source) -> bool:
 
 def read_script_system(source: Source, request: Request) -> Draft:
     """The system that the variables of `source` describe."""
-    workspace = source.workspace or Workspace(source.origin)
+    try:
+        return _read(source.workspace or Workspace(source.origin), request)
+    except InputError as error:
+        raise InputError(f"{error}\n{_TABLE}") from None
+
+
+def _read(workspace: Workspace, request: Request) -> Draft:
     if workspace.obstacle:
         raise workspace.refusal(workspace.obstacle)
     workspace, choices = _without_ignored(workspace, parse_choices(request.columns))
-    demands = [v for v in workspace.variables.values() if _DEMAND.fullmatch(v.word)]
+    demands = [v for v in workspace.variables.values() if spells("variable.demand", v.word)]
     blocks = [b for b in find_blocks(workspace) if b.variable not in demands]
     if isinstance(choices, list):
         apply_list(blocks, choices, workspace.origin)
@@ -77,8 +85,8 @@ def read_script_system(source: Source, request: Request) -> Draft:
     ):
         raise _no_units(workspace, blocks)
     check_unread(workspace, blocks, columns, size, {variable.name for variable in found.values()})
-    demand = request.peak if request.has_demand else _demand(workspace, demands)
-    load = _USUAL_OUTPUT * size if demand is None else demand
+    demand = request.peak if request.has_demand else _demand(workspace, demands, size)
+    load = _USUAL_OUTPUT * size if demand is None else float(np.max(demand))
     columns, stand_ins = _with_limits(workspace, columns, size, load)
     table = sheet_document(_sheet(workspace, columns, size), pairs or None, request.base_mva)
     document, base = table.document, None
@@ -141,7 +149,11 @@ def _no_units(workspace: Workspace, blocks: list[Block]) -> InputError:
     )
 
 
-def _demand(workspace: Workspace, variables: list[Variable]) -> float:
+def _demand(workspace: Workspace, variables: list[Variable], units: int) -> float | list[float]:
+    """One number, or a day's. A loop's Pd = Load(t) only steps through the latter."""
+    vectors = "|".join(re.escape(v.name) for v in variables if max(v.shape) > 1)
+    stepping = re.compile(rf"= *(?:{vectors or '$^'})\( *(?:1, *)?[A-Za-z]\w*(?:, *1)? *\)`")
+    variables = [v for v in variables if not stepping.search(v.doubt)]
     variables = [v for v in variables if v.name == "Pdt"] or variables
     if not variables:
         raise InputError(f"{workspace.origin}: it has no demand, such as Pd. {_GIVE_DEMAND}")
@@ -150,17 +162,26 @@ def _demand(workspace: Workspace, variables: list[Variable]) -> float:
         if variable.former:
             again = f"{variable.name} is given again, after line {variable.former}"
             raise workspace.refusal(f"line {variable.line}: {again}", _GIVE_DEMAND)
-        if found := OTHER_POWER.search(variable.remark):
+        if found := says("row.other_power", variable.remark):
             cause = f"the comment on {variable.name} mentions {found[0]!r}"
             raise workspace.refusal(f"line {variable.line}: {cause}", _GIVE_DEMAND)
         values.append(workspace.value(variable, f"{REMEDY.partition('. ')[0]}. {_GIVE_DEMAND}"))
     single = {v.name: x.item() for v, x in zip(variables, values, strict=True) if x.size == 1}
     if not single:
-        raise InputError(
-            f"{workspace.place(variables[0])}: {variables[0].name} has {values[0].size:,} values, "
-            f"which may be periods, buses or separate cases. {_GIVE_DEMAND} For periods, use "
-            "--profile."
+        (first, *_), (day, *others) = variables, values
+        has_buses = any(v.word.startswith("bus") for v in workspace.variables.values())
+        is_one = 1 in day.shape and all(np.array_equal(day.ravel(), x.ravel()) for x in others)
+        if day.size == units or has_buses or not is_one:
+            raise InputError(
+                f"{workspace.place(first)}: {first.name} has {day.size:,} values, which may be "
+                f"periods, buses or separate cases. {_GIVE_DEMAND} For periods, give this file or "
+                "another with --profile."
+            )
+        note(
+            f"{workspace.origin}: the demand is {first.name}, {day.size:,} periods in MW. Each is "
+            "an hour, unless --period_hours is given."
         )
+        return list(day.ravel().tolist())
     if len(set(single.values())) > 1:
         names = " and ".join(f"{name} = {figure(value)}" for name, value in single.items())
         raise InputError(f"{workspace.origin}: {names[:200]} could be the demand. {_GIVE_DEMAND}")
@@ -195,7 +216,7 @@ def _sheet(workspace: Workspace, columns: list[Column], size: int) -> Sheet:
     stated = " ".join(column.label for column in columns)
     for variable in variables.values():
         for comment in variable.comments[-3:]:
-            if (found := OTHER_POWER.search(comment)) and found[0] not in stated:
+            if (found := says("row.other_power", comment)) and found[0] not in stated:
                 warn(
                     f"{workspace.place(variable)}: a comment mentions {found[0]!r}, but "
                     f"{variable.name} is read in MW."

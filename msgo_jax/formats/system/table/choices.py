@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from msgo_jax.errors import InputError, suggestion
-from msgo_jax.formats.tabular.headers import IGNORE, Header, parse_header
-from msgo_jax.formats.tabular.spellings import KEYS
+from msgo_jax.formats.tabular.headers import IGNORE, parse_header
+from msgo_jax.formats.tabular.words import KEYS
 
 
 def parse_choices(columns: Any) -> dict[str, str] | list[str]:
@@ -41,27 +41,3 @@ def _key(word: Any) -> str:
     known = (*KEYS, IGNORE)
     hint = f" Known: {', '.join(known)}." if header.symbol else suggestion(header.text, known)
     raise InputError(f"--columns: {header.text[:60]!r} is not a key.{hint}")
-
-
-def chosen_index(name: str, headers: list[Header], origin: str) -> int:
-    """The column that `--columns` calls `name`: by its header, its bare header or its number."""
-    stem, numbered = parse_header(name).stem, list(enumerate(headers))
-    matches = (
-        [i for i, header in numbered if header.text == name]
-        or [i for i, header in numbered if header.stem == stem]
-        or [i for i, _ in numbered if str(i + 1) == name]
-        or [i for i, header in numbered if header.symbol == stem]
-        or [i for i, h in numbered if "".join(filter(str.isalnum, h.text.casefold())) == stem]
-    )
-    if not matches:
-        known = [header.text for header in headers if header.text]
-        raise InputError(
-            f"{origin}: --columns names {name[:60]!r}, which is no header.{suggestion(name, known)}"
-        )
-    if len(matches) > 1:
-        numbers = " or ".join(str(index + 1) for index in matches[:10])
-        raise InputError(
-            f"{origin}: several columns are called {name!r}. In --columns, use the number of one: "
-            f"{numbers}."
-        )
-    return matches[0]

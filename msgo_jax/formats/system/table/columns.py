@@ -8,11 +8,10 @@ import numpy as np
 
 from msgo_jax.errors import InputError
 from msgo_jax.formats.raw.numerals import Notation, is_blank, is_number, readings
-from msgo_jax.formats.system.table.choices import chosen_index
 from msgo_jax.formats.system.table.formulas import is_formula
-from msgo_jax.formats.tabular.headers import IGNORE, Header, parse_header
+from msgo_jax.formats.tabular.headers import IGNORE, Header, find_column, parse_header
 from msgo_jax.formats.tabular.layout import Layout
-from msgo_jax.formats.tabular.spellings import spelt_key
+from msgo_jax.formats.tabular.words import says, spelt_key
 
 COST = ("cost_quadratic", "cost_linear", "cost_constant")
 SWITCH = {
@@ -22,8 +21,6 @@ SWITCH = {
 
 _SERIAL = ("", "no", "nr", "number", "index", "i", "id")
 _RANGE = re.compile(r"\W*\d[\d.]*\D+\d")  # "210-240", "[210, 240]"
-_OF_COST = re.compile(r"cost|heat|fuel|^[fch](?:i|p|pi)?$")  # "Cost", "F(P)", "H_i"
-_OF_EMISSION = re.compile("emis|nox|so2|co2")
 
 
 @dataclass(eq=False)
@@ -69,12 +66,12 @@ def name_columns(layout: Layout, choices: dict[str, str]) -> list[Column]:
         Column(i, header, [c for row in layout.rows if not is_blank(c := row.cell(i))])
         for i, header in enumerate(headers)
     ]
-    for name, word in choices.items():
-        column = columns[chosen_index(name, headers, layout.grid.origin)]
+    for name, said in choices.items():
+        column = columns[find_column(name, layout.headers, layout.grid.origin, "--columns")]
         if column.given:
             raise InputError(f"{layout.grid.origin}: --columns names {column.header.text!r} twice.")
-        given = parse_header(word)
-        column.key, column.given, column.reason = given.key or IGNORE, word, "from --columns"
+        given = parse_header(said)
+        column.key, column.given, column.reason = given.key or IGNORE, said, "from --columns"
         column.header = column.header._replace(measure=given.measure or column.header.measure)
     _choose_names(layout, columns)
     for column in columns:
@@ -94,9 +91,9 @@ def _spelt(column: Column) -> str | None:
     """The key that the header spells, unless its unit or its cells show that it means another."""
     header, cells = column.header, column.cells
     if header.key != "cost_formula" and _has_formulas(column):
-        if _OF_EMISSION.search(header.stem):
+        if says("stray.emission_formula", header.stem):
             return "emission_formula"
-        return "cost_formula" if _OF_COST.search(header.stem) else None
+        return "cost_formula" if says("stray.cost_formula", header.stem) else None
     if header.key == "fuel" and header.per:
         return "fuel_price"
     if header.stem == "zone" and cells and not any(map(is_number, cells)):
@@ -132,13 +129,16 @@ def _read_loosely(columns: list[Column]) -> None:
         taken |= set(COST)
     if "fuel_price" not in taken:
         taken |= {"heat_rate", "efficiency"}
-    loose: dict[str | None, list[Column]] = {}
+    loose: dict[str, list[Column]] = {}
     for column in columns:
-        if not column.key and column.cells:
-            loose.setdefault(spelt_key(column.header.stem, loosely=True), []).append(column)
+        key = None if column.key else spelt_key(column.header.stem, loosely=True)
+        if key and (column.cells or key.startswith("segment")):
+            loose.setdefault(key, []).append(column)
+    has_segments = {"segment_end", "segment_rate"} <= loose.keys()
     for key, found in loose.items():
-        if key not in taken and len(found) == 1:
-            found[0].key = key
+        is_segment = key.startswith("segment")
+        for column in found if (has_segments if is_segment else len(found) == 1) else ():
+            column.key = key if key not in taken else None
 
 
 def _choose_names(layout: Layout, columns: list[Column]) -> None:

@@ -6,9 +6,11 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from msgo_jax.errors import InputError, counted, figure, warn
 from msgo_jax.formats.raw.numerals import Notation, readings
-from msgo_jax.formats.raw.sheet import SPACES, Row, Sheet
+from msgo_jax.formats.raw.sheet import SPACES, Row, Sheet, check_cells
 from msgo_jax.formats.raw.sources import Source
 from msgo_jax.formats.raw.text import MAX_TABLE_BYTES, check_size
 from msgo_jax.formats.raw.workbook import fewest_rows, is_workbook
@@ -98,12 +100,25 @@ def sheet_document(sheet: Sheet, columns: Any, base_mva: float | None = None) ->
         "currency": currency,
         "units": [entry.unit for entry in entries],
     }
+    if losses := _losses(document["units"]):
+        document["losses"] = losses
     describe(grid, len(entries), settled, style, {"skipped": skipped, "not in service": stopped})
     warn_of_doubts(grid, entries)
     if (demand := table_demand(layout, settled, scales)) is not None:
         document["demand"] = demand
     timed = {key: c.hourly for c in settled if c.hourly is not None for key in unit_keys(c)}
     return Table(document, [grid.row_name(entry.row) for entry in entries], scales.per_unit, timed)
+
+
+def _losses(units: list[dict[str, Any]]) -> dict[str, Any]:
+    """Take each unit's entry on the diagonal of B, and in B0, out of it."""
+    diagonal = [unit.pop("loss_quadratic", 0) for unit in units]
+    linear = [unit.pop("loss_linear", 0) for unit in units]
+    losses = {"B0": linear} if any(linear) else {}
+    if any(diagonal):
+        check_cells(len(units) ** 2, "B")
+        losses["B"] = np.diag(diagonal).tolist()
+    return losses
 
 
 def _layout(grid: Sheet, choices: dict[str, str] | list[str]) -> tuple[Layout, dict[str, str]]:

@@ -12,13 +12,15 @@ from msgo_jax.formats.system.table.columns import COST, Column, by_key, name_col
 from msgo_jax.formats.system.table.doubts import Doubts
 from msgo_jax.formats.system.table.formulas import formula_numbers
 from msgo_jax.formats.system.table.fuel import price_fuel
+from msgo_jax.formats.system.table.kinds import refuse_other_kinds
 from msgo_jax.formats.system.table.rows import FORMULAS, WORDED
 from msgo_jax.formats.system.table.scales import Scales, currency
+from msgo_jax.formats.system.table.segments import SEGMENT_KEYS, scale_segments
 from msgo_jax.formats.system.table.strays import judge_strays
 from msgo_jax.formats.tabular.headers import IGNORE, TERMS
 from msgo_jax.formats.tabular.layout import Layout
 
-_REPEATABLE = {IGNORE, None, "prohibited_zones", "zone_start", "zone_end", "demand"}
+_REPEATABLE = {IGNORE, None, "prohibited_zones", "zone_start", "zone_end", "demand", *SEGMENT_KEYS}
 # The keys that one column gives at once.
 _WHOLES = {
     "ramp": ("ramp_up", "ramp_down"),
@@ -56,6 +58,7 @@ def resolve_columns(
     read = [c for c in columns if c.key not in (IGNORE, "demand") and (c.key or c.header.symbol)]
     rows = [row for row in layout.rows if not all(is_blank(row.cell(c.index)) for c in read)]
     layout = replace(layout, rows=rows or layout.rows)
+    refuse_other_kinds(layout, columns)
     style = _notation(layout, read)
     for column in columns:
         column.style = style
@@ -78,7 +81,7 @@ def resolve_columns(
         letters = [c for c in columns if not capacity and not c.key and c.header.symbol]
         judge_strays([column for column in columns if column not in letters], doubts)
         _check_missing(columns, doubts, bool(letters))
-        price_fuel(columns, doubts)
+        (scale_segments if "segment_rate" in by_key(columns) else price_fuel)(columns, doubts)
         scales.apply()
     _check_repeats(columns, doubts)
     money = currency(columns, doubts)

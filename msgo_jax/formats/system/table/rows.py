@@ -1,5 +1,6 @@
 """Turns the rows of a table, whose columns are settled, into the units of a system file."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -16,8 +17,10 @@ from msgo_jax.formats.raw.sheet import Row, Sheet
 from msgo_jax.formats.system.table.columns import COST, SWITCH, Column
 from msgo_jax.formats.system.table.formulas import parse_formula
 from msgo_jax.formats.system.table.scales import SHARES
+from msgo_jax.formats.system.table.segments import SEGMENT_KEYS, fold_segments
 from msgo_jax.formats.system.table.zones import parse_zones
 from msgo_jax.formats.tabular.headers import IGNORE, TERMS
+from msgo_jax.formats.tabular.words import spells
 from msgo_jax.plant.kinds import KINDS
 
 FORMULAS = ("cost_formula", "emission_formula")
@@ -38,7 +41,8 @@ _TERMS = (
     ("emission_quadratic", "emission_linear", "emission_constant"),
     ("emission_exp_amplitude", "emission_exp_rate"),
 )
-_UNLIMITED = ("inf", "+inf", "infinity", "∞", "unlimited")
+_LISTED = ("prohibited_zones", "zone_start", "zone_end", *SEGMENT_KEYS)  # several columns give them
+_UNLIMITED = {"ramp": ("inf", "+inf", "infinity", "∞", "unlimited"), "segment": ("nan",)}
 
 
 class _Share(float):
@@ -64,7 +68,7 @@ class UnitReader:
         """The unit in `row`. It may still have the keys `fuel`, `count` and `in_service`."""
         name = next((row.cell(c.index) for c in self.columns if c.key == "name"), "")
         unit: dict[str, Any] = {}
-        lists: dict[str, list[Any]] = {"prohibited_zones": [], "zone_start": [], "zone_end": []}
+        lists: dict[str, list[Any]] = {key: [] for key in _LISTED}
         for column in self.columns:
             try:
                 value = self._value(column, row.cell(column.index))
@@ -76,6 +80,7 @@ class UnitReader:
                 unit |= dict(zip(unit_keys(column), value, strict=True))
             elif value is not None:
                 unit |= dict.fromkeys(unit_keys(column), value)
+        ends, rates = (lists.pop(key) for key in SEGMENT_KEYS)
         if zones := self._zones(row, **lists):
             unit["prohibited_zones"] = zones
         unused = set()
@@ -88,8 +93,14 @@ class UnitReader:
         unit = {key: value for key, value in unit.items() if value or key not in foreign}
         if unit.get("in_service", True):
             self._check_blanks(row, unit, name, foreign)
+            capacity, price = unit["p_max"], unit.get("fuel_price")
             _fold_shares(unit)
             self._fold_costs(row, unit, name)
+            try:
+                fold_segments(unit, capacity, price, ends, rates)
+            except ValueError as error:
+                place = f"{self.grid.origin}, {self.grid.row_name(row)}"
+                raise InputError(f"{place}: {error}") from None
         return Entry(row, unit)
 
     def _place(self, row: Row, column: Column, name: str) -> str:
@@ -106,10 +117,12 @@ class UnitReader:
             if cell.lower() not in SWITCH:
                 raise ValueError(f"in_service must be 1 or 0, not {cell[:40]!r}.")
             return SWITCH[cell.lower()]
-        if is_blank(cell) or (key.startswith("ramp") and cell.lower() in _UNLIMITED):
+        if is_blank(cell) or cell.lower() in _UNLIMITED.get(key.partition("_")[0], ()):
+            return None
+        if "zone" in key and spells("kind.none", cell) and (cell != "0" or key in WORDED):
             return None
         if key == "prohibited_zones":
-            zones = [] if cell == "0" else parse_zones(cell, self.style)
+            zones = parse_zones(cell, self.style)
             return [[scaled(end, column.scale) for end in zone] for zone in zones]
         if key in FORMULAS:
             terms = enumerate(parse_formula(cell, self.style))
@@ -118,12 +131,12 @@ class UnitReader:
 
     def _number(self, column: Column, cell: str) -> float:
         shown = isinstance(cell, Percentage) or cell.endswith("%")
-        if shown and column.key in (*SHARES, "p_max_share", "efficiency"):
+        if shown and column.key in (*SHARES, "p_max_share", "efficiency", "segment_end"):
             stored = isinstance(cell, Percentage)
             share = float(cell) if stored else self.style.value(cell[:-1].strip()) / 100
-            if column.key == "efficiency":
+            if column.key in ("efficiency", "segment_end"):
                 return share * column.scale
-            return _Share(share * column.periods)
+            return _Share(share * column.periods * math.copysign(1, column.scale))
         value = scaled(self.style.value(cell), column.scale * column.periods)
         if column.key == "count" and (value < 0 or value % 1):
             raise ValueError(f"count must be a whole number of units, not {cell[:40]!r}.")

@@ -1,17 +1,17 @@
 """From the units of measure that headers state to MW, hours and one currency."""
 
-import re
 import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
 
 from msgo_jax.errors import InputError, figure, warn
-from msgo_jax.formats.raw.numerals import Percentage
+from msgo_jax.formats.raw.numerals import Percentage, plain_signs
 from msgo_jax.formats.system.table.columns import Column, by_key, is_pypsa
 from msgo_jax.formats.system.table.doubts import Doubts
 from msgo_jax.formats.system.table.fuel import HEAT
-from msgo_jax.formats.tabular.headers import HOURS, IGNORE, TERMS, Header, parse_header
+from msgo_jax.formats.tabular.headers import IGNORE, MEGAWATTS, TERMS, Header, parse_header
+from msgo_jax.formats.tabular.words import factors, says
 
 # The power of P that each coefficient multiplies.
 ORDERS = {
@@ -25,21 +25,13 @@ ORDERS = {
 SHARES = ("p_min", "p_previous", "available", "ramp", "ramp_up", "ramp_down", "reserve_max")
 
 _POWERS = (*SHARES, "p_max", "p_rated", "zone_start", "zone_end", "prohibited_zones")
-_MEGAWATTS = {"w": 1e-6, "kw": 1e-3, "kwe": 1e-3, "gw": 1e3}
-_MEGAWATTS |= dict.fromkeys(("mw", "mwe", "megawatt", "megawatts"), 1)
-_IN_AN_HOUR = {**dict.fromkeys(HOURS, 1), "min": 60, "minute": 60, "s": 3600, "sec": 3600}
-_IN_AN_HOUR |= {f"{minutes}min": 60 // minutes for minutes in (5, 10, 15, 30)}
+_IN_AN_HOUR = {unit: int(count) for unit, count in factors("time").items()}
 _PERIODS = dict.fromkeys(("", "period", "timeperiod", "interval"), 1) | _IN_AN_HOUR
 _SPEEDS = ("", "-", "m/s", "m/sec", "ms-1")
 _CENTS = ("¢", "c", "ct", "cent", "cents")
 _SAME_MONEY = {"usd": "$", "us$": "$", "dollar": "$", "dollars": "$", "eur": "€", "euro": "€"}
 _SAME_MONEY |= {"gbp": "£", "inr": "rs", "₹": "rs", "rmb": "¥", "yuan": "¥"}
 _PLAUSIBLE_PRICES = (1, 1000)  # money per MWh
-# What rules a coefficient's unit out: "10^-3", "1e-4", "%", "deg", "$/min", "$/kw-yr"
-_FOREIGN = re.compile(r"10|\de-?\d|%|deg|°|min|/s(?:ec)?\b|day|week|month|y(?:ea)?r")
-# What only a unit that is understood may hold: "kw", "p.u.", "btu"
-_SCALED = re.compile(r"[kg]w|(?<![a-z])(?:w|p\.?u)(?![a-z])|per.?unit|btu|[gmk]j|cal")
-_LONG_TERM = re.compile(r"y(?:ea)?r|month")  # "$/kw-yr"
 
 
 @dataclass
@@ -54,7 +46,7 @@ class Scales:
     def megawatts(self, unit: str) -> float | None:
         """The MW in a unit of power; None if it is none."""
         if unit != "pu":
-            return _MEGAWATTS.get(unit)
+            return MEGAWATTS.get(unit)
         if self.base_mva is None:
             raise InputError(
                 f"{self.doubts.grid.origin}: a header says per unit. Give the base with "
@@ -69,8 +61,8 @@ class Scales:
         keys = by_key(self.columns)
         upper, lower = (keys[k].header.amount if k in keys else "" for k in ("p_max", "p_min"))
         if upper:
-            return upper if upper in _MEGAWATTS or upper == "pu" else "mw"
-        return lower if lower in _MEGAWATTS else "mw"
+            return upper if upper in MEGAWATTS or upper == "pu" else "mw"
+        return lower if lower in MEGAWATTS else "mw"
 
     @property
     def curve_unit(self) -> str:
@@ -90,6 +82,8 @@ class Scales:
                 self._share(column, "p_max")
             elif key in _POWERS:
                 self._power(column, key, limit_unit)
+            elif key.startswith("loss_"):
+                self._loss(column, limit_unit)
             elif key in ORDERS:
                 self._coefficient(column, key, curve_unit)
             elif key.startswith(("v_", "weibull_scale")) and column.header.measure not in _SPEEDS:
@@ -131,10 +125,23 @@ class Scales:
             needed = "MW per period" if ramps else "MW"
             cause = f"{key} must be in {needed}. Convert it and its header"
             self.doubts.fault([column], f"{cause}, or if it is, give it the key {key}_mw")
+        falls = any(plain_signs(cell).startswith("-") for cell in column.cells)
+        if key == "ramp_down" and falls and not (column.numbers > 0).any():
+            column.scale *= -1
+            column.remark("without its minus sign")
         if period and per:
             column.periods, column.hourly = period, per in _IN_AN_HOUR
             if period != 1:
                 column.remark(f"times {period:,} in an hour")
+
+    def _loss(self, column: Column, limit_unit: str) -> None:
+        """B is per MW unless it says otherwise, and B0 has no unit."""
+        unit = column.header.per_power or column.header.measure.strip("-") or limit_unit
+        if column.key == "loss_linear" and not column.header.measure.strip("-"):
+            return
+        if column.key == "loss_linear" or not (size := self.megawatts(unit)):
+            return self.doubts.fault([column], "B must be in 1/MW, and B0 have no unit")
+        column.scale = 1 / size
 
     def _is_bare_pypsa(self, unit: str) -> bool:
         return not unit and is_pypsa(self.columns)
@@ -175,9 +182,11 @@ class Scales:
     def _coefficient(self, column: Column, key: str, curve_unit: str) -> None:
         header, order = column.header, ORDERS[key]
         understood = header.order is not None or header.amount in HEAT or key == "fuel_price"
-        if key == "cost_constant" and _LONG_TERM.search(header.per) and not column.given:
+        if key == "cost_constant" and says("stray.long_term", header.per) and not column.given:
             self.doubts.likely(column, "it is no cost of an hour's running", IGNORE)
-        elif _FOREIGN.search(header.measure) or (_SCALED.search(header.measure) and not understood):
+        elif says("stray.foreign_unit", header.measure) or (
+            says("stray.scaled_unit", header.measure) and not understood
+        ):
             cause = f"{key} must be unscaled, and by the hour. Convert it and its header"
             self.doubts.fault([column], cause)
         elif _contradicts(column, order):
@@ -223,7 +232,7 @@ class Scales:
 def is_ramp_unit(header: Header) -> bool:
     """Whether the header's unit is a power, or a share of one, in a time."""
     amount, per = _rate(header)
-    return per in _IN_AN_HOUR and (amount in _MEGAWATTS or amount in ("%", "share", "pu"))
+    return per in _IN_AN_HOUR and (amount in MEGAWATTS or amount in ("%", "share", "pu"))
 
 
 def _rate(header: Header) -> tuple[str, str]:

@@ -7,50 +7,15 @@ import numpy as np
 
 from msgo_jax.errors import warn
 from msgo_jax.formats.raw.numerals import is_number
-from msgo_jax.formats.system.table.columns import COST, SWITCH, Column, by_key, is_pypsa
+from msgo_jax.formats.system.table.columns import COST, SWITCH, Column, by_key
 from msgo_jax.formats.system.table.doubts import Doubts
 from msgo_jax.formats.system.table.formulas import is_formula
 from msgo_jax.formats.system.table.fuel import HEAT
 from msgo_jax.formats.system.table.scales import is_ramp_unit
-from msgo_jax.formats.tabular.headers import IGNORE, TERMS
-from msgo_jax.formats.tabular.spellings import KEYS, spelt_key
+from msgo_jax.formats.tabular.headers import IGNORE, TERMS, spaced_words
+from msgo_jax.formats.tabular.words import KEYS, says, spells, spelt_key
 
-# Where a header's words part: "Start_cost", "HotCost"
-_WORD_BREAK = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z][a-z])")
-# Words of what a dispatch leaves out, even if it is a cost: "start up cost", "inv cost per mwyr"
-_OUTSIDE = re.compile(
-    r"\b(?:start|shut|stop|hot|cold|warm|capital|capex|inv|overnight|annual|reserve|rsv|spin|outage"
-    r"|reactive|mvar|total|inertia|(?:average|avg|ave) cost"
-    r"|(?:reg|regulation|q|agc|su|sd)\b)|year|yr\b"
-)
-# Words of what has no part in a limit or a cost: "bus id", "min up time", "qmax", "p nom opt"
-_UNRELATED = re.compile(
-    r"\b(?:bus|node|area|region|zone|owner|cluster|type|volt|life|hour|period|time|duration"
-    r"|weight|maint|mtt|eff|latit|longit|sulfur|(?:min ?)?(?:up|down) ?time|min ?(?:up|down|on|off)"
-    r"|p nom |e sum|[qv] ?(?:min|max|set|g)|(?:p set|id|lat|lon|for|mut|mdt|kv|age|pf)\b)"
-)
-# Stems that speak of a cost, a ramp, a zone or a wind farm: "fueladder", "rampfrac", "preis"
-_TELLTALE = re.compile(
-    r"cost|price|tariff|tax|^bid|^offer|heat|^i?hr.|fuel(?!id|code|type|sul)|^[vf]?om$|[vf]om$|noload"
-    r"|^fix|^ramp|prohib|forbid|^poz|valve|quadr|weibull|lognormal|irradian|^em+is+ion(?:exp|lin|con)|mustrun|loss"
-    r"|^penalty|standing|idle|adder|surcharge|multiplier|^(?:fp|[fv]c)$"
-    r"|preis|kost|brennstoff|pre[cç]i?o|prix|prezzo|^co[uû]t|custo(?!m)|combust[ií][bv]|цена|стоим|价|成本"
-    r"|^min(?:imum)?(?:stable|load|gen|output|power)"
-)
-# Stems of factors, which change nothing where they are 1: "availability", "maxcf"
-_DERATING = re.compile(r"^avail|derat|capacityfactor|^(?:max)?cf$|^p?max.*(?:factor|ratio)$")
-# Likewise, of counts: "numunits", "qty", "sign"
-_COUNT = re.compile(
-    r"^(?:count|quantity|qty|(?:n|no|num|number)(?:of)?units|units|unitcount|sign)$"
-)
-# A column that may say which units run: "status", "initialstate", "online"
-_STATUS = re.compile(
-    r"(?:gen|unit|init|initial)?(?:status|state)|on(?:line|off)?|active|available|enabled|committed"
-)
 _VALUE = re.compile(r"[-+\[($€£ ]*[.,]?\d")  # how a cell with figures starts: "40%", "[110 120]"
-# Stems that could be a term of a curve: "intercept", "firstcoef", "k0"
-_TERM = re.compile(r"const|intercept|offset|base(?!mva|kv)|coef|slope|term|^[a-z]{1,2}\d?$")
-_CUBIC = re.compile("cubic|^c3$")
 _STEMS = {key.replace("_", ""): key for key in KEYS if len(key) > 5}
 _PRICES = {*COST, "cost_formula", "fuel_price", "variable_om", "cost_direct"}
 
@@ -62,15 +27,15 @@ def judge_strays(columns: list[Column], doubts: Doubts) -> None:
     unexplained = []
     for column in strays:
         column.key = IGNORE
-        words = _WORD_BREAK.sub(" ", column.header.text).lower()
+        words = spaced_words(column.header.text)
         if column in doubts or not column.cells:
             continue
-        if _STATUS.fullmatch(column.header.stem):
+        if spells("stray.status", column.header.stem):
             _judge_status(column, doubts)
         elif not _has_values(column):
             _judge_words(column, keys, doubts)
-        elif not _OUTSIDE.search(words) and not _judge_header(column, keys, strays, doubts):
-            unexplained += [] if _UNRELATED.search(words) else [column]
+        elif not says("stray.outside", words) and not _judge_header(column, keys, strays, doubts):
+            unexplained += [] if says("stray.unrelated", words) else [column]
     _judge_gaps(unexplained, keys, doubts)
 
 
@@ -78,7 +43,7 @@ def _has_values(column: Column) -> bool:
     """Whether the column has figures, other than zeros."""
     zeros = len(column.numbers) == len(column.cells) and not column.numbers.any()
     if zeros and column.header.text:
-        return bool(_DERATING.search(column.header.stem))
+        return bool(says("stray.derating", column.header.stem))
     return any(is_number(cell) or _VALUE.match(cell) or is_formula(cell) for cell in column.cells)
 
 
@@ -120,15 +85,23 @@ def _judge_header(
             doubts.unknown([column], "it has numbers but no header")
     elif any(map(is_formula, column.cells[:100])):
         doubts.unknown([column], "it holds formulas, which cost_formula or emission_formula reads")
-    elif _CUBIC.search(stem):
+    elif spells("stray.loss", stem):
+        cause = "it may be the diagonal of the losses' B, or their B0"
+        doubts.either([column], cause, {column: "loss_quadratic"}, {column: "loss_linear"})
+    elif says("stray.cubic", stem):
         doubts.unknown([column], "a cubic term cannot be represented, only ignored")
-    elif _DERATING.search(stem) or _COUNT.search(stem):
+    elif says("stray.derating", stem) or says("stray.count", stem):
         _judge_factor(column, doubts)
     elif near := difflib.get_close_matches(stem, free, n=1, cutoff=0.87):
         doubts.likely(column, "the header may be a misspelt key", free[near[0]], IGNORE)
     elif term := _only_term(column, keys, strays):
         doubts.likely(column, "by its unit, it is a term of the cost", term, IGNORE)
-    elif of_cost or rival or header.amount == "rad" or (_TELLTALE.search(stem) and not header.mass):
+    elif (
+        of_cost
+        or rival
+        or header.amount == "rad"
+        or (says("stray.telltale", stem) and not header.mass)
+    ):
         doubts.unknown([column], "the header is unknown, but may matter")
     elif is_ramp_unit(header):
         doubts.unknown([column], "by its unit it is a ramp, which ramp_up, ramp_down or ramp reads")
@@ -148,15 +121,17 @@ def _judge_factor(column: Column, doubts: Doubts) -> None:
     values = column.numbers
     if len(values) == len(column.cells) and (values == 1).all():
         return
-    if _COUNT.search(column.header.stem) and (values >= 0).all():
+    if says("stray.count", column.header.stem) and (values >= 0).all():
         cause = "each row may stand for that many units, or for their sum"
         doubts.either([column], cause, {column: "count"}, {column: IGNORE})
     elif (values >= 0).all() and ((values <= 1).all() or column.header.amount == "%"):
         key = "p_max_share" if (values <= 1).all() else "p_max_percent"
-        cause = "it may be the share of the capacity that can be used"
-        doubts.either([column], cause, {column: key}, {column: IGNORE})
+        warn(
+            f"{_place(column, doubts)} is ignored. If it is the share of the capacity that can be "
+            f"used, use {doubts.flag({column: key})}"
+        )
     else:
-        doubts.unknown([column], "the header is unknown, but may matter")
+        warn(f"{_place(column, doubts)} is ignored. If it belongs in the problem, see --columns.")
 
 
 def _only_term(column: Column, keys: dict[str | None, Column], strays: list[Column]) -> str | None:
@@ -175,8 +150,7 @@ def _judge_gaps(unexplained: list[Column], keys: dict[str | None, Column], doubt
     absent = [key for key in COST if key not in keys and "cost_formula" not in keys]
     foreign = any(keys[key].given and not keys[key].header.known for key in COST if key in keys)
     gaps = absent + _absent_emission(keys)
-    fixed_form = is_pypsa([*keys.values()])
-    terms = [column for column in unexplained if _may_be_term(column, gaps, fixed_form)]
+    terms = [column for column in unexplained if gaps and says("stray.term", column.header.stem)]
     if "p_max" not in keys or not keys.keys() & _PRICES or (absent and foreign):
         emission_only = "p_max" in keys and "emission_linear" in keys and not foreign
         suspects = [] if emission_only else unexplained
@@ -192,44 +166,23 @@ def _judge_gaps(unexplained: list[Column], keys: dict[str | None, Column], doubt
             if (np.abs(column.numbers) <= max(capacity, 100)).all() or column in terms
         ]
         cause = f"unknown, and no column gives {' or '.join(['p_min', *gaps * bool(terms)])}"
+    names = ", ".join(repr(column.header.text[:40]) for column in unexplained[:40])
     if suspects:
         doubts.unknown(suspects, cause)
     elif unexplained and gaps and not doubts.found:
-        names = ", ".join(repr(column.header.text[:40]) for column in unexplained[:10])
         warn(
             f"{doubts.grid.origin}: no column gives {' or '.join(gaps)}, which counts as 0. If one "
             f"of {names} does, name it with --columns."
         )
-    elif not doubts.found and (factors := [*filter(_may_be_factor, unexplained)]):
-        names = ", ".join(repr(column.header.text[:40]) for column in factors[:10])
+    elif unexplained and not doubts.found:
         warn(
-            f"{doubts.grid.origin}: unknown, and ignored: {names}. If one is a price or a share of "
-            "the capacity, give it a key such as fuel_price or p_max_percent with --columns."
+            f"{doubts.grid.origin}: unknown, and ignored: {names}. If one is a price, a ramp or a "
+            "share of the capacity, give it a key such as fuel_price, ramp_up or p_max_percent "
+            "with --columns."
         )
-
-
-def _may_be_factor(column: Column) -> bool:
-    """Whether the column looks like prices or percentages, rather than like codes or counts."""
-    values, header = column.numbers, column.header
-    bare = not header.measure and "emis" not in header.stem and bool((values % 1).any())
-    return (bare or header.amount == "%") and bool((values >= 0).all())
 
 
 def _absent_emission(keys: dict[str | None, Column]) -> list[str]:
     """The terms that an emission curve lacks, if the table has one."""
     absent = [key for term in TERMS[::-1] if (key := f"emission_{term}") not in keys]
     return absent if len(absent) < len(TERMS) else []
-
-
-def _may_be_term(column: Column, gaps: list[str], fixed_form: bool) -> bool:
-    """Whether the column may give one of `gaps`. Its header may be in any language."""
-    values, header = column.numbers, column.header
-    if not gaps or _TERM.search(header.stem):
-        return bool(gaps)
-    if fixed_form or not len(values) or (header.measure and header.order is None):
-        return False
-    if (values % 1).any():
-        return True
-    counts = len(values) > 1 and values[0] in (0, 1) and (np.diff(values) == 1).all()
-    years = ((values >= 1900) & (values <= 2100)).all()
-    return not (counts or years or all(gap.endswith("quadratic") for gap in gaps))

@@ -280,12 +280,12 @@ def test_named_costs_that_look_wrong_are_flagged(write):
         units(write(CLEAN.replace("a,b,c", "constant,linear,quadratic")))
 
 
-def test_an_unknown_column_that_may_be_a_missing_term_stops_the_reading(write):
+def test_an_unknown_column_that_may_be_a_missing_term_gets_a_warning(write):
     path = write(CLEAN.replace("a,b,c", "quadratic,linear,Fest"))
-    with pytest.raises(InputError, match=r"no column gives cost_constant.*--columns=fest=KEY"):
+    with pytest.warns(InputWarning, match=r"no column gives cost_constant.*'Fest'.*--columns"):
         units(path)
     assert units(path, columns="fest=cost_constant") == UNITS
-    with pytest.raises(InputError, match="no column gives emission_constant"):
+    with pytest.warns(InputWarning, match="no column gives emission_constant"):
         units(write(extended("emission_quadratic,emission_linear,Fest", *["0.01,2,30"] * 3)))
     with pytest.warns(InputWarning, match="counts as 0"):
         units(write("Pmin,Pmax,Cost,Baujahr,Rang\n0,300,9,1988,1\n0,300,11,2004,2"))

@@ -5,6 +5,7 @@ import shlex
 
 import pytest
 
+from msgo_jax import evaluate
 from msgo_jax.errors import InputError, InputWarning
 from msgo_jax.formats import load_system
 
@@ -84,6 +85,11 @@ READ = [
     (beside("Fuel cost", ""), PLAIN),
     ("    a     b   c   Pmin  Pmax\nAsh 0.02  11  90  10    120", PLAIN),
     ("a,b,c,Pmin,Pmax\nAsh,0.02,11,90,10,120", PLAIN),
+    (beside("RU0,RD0", "45,-40"), PLAIN | {"ramp_up": 45, "ramp_down": 40}),
+    (beside("R_up,Ramp down", "45,-25%"), PLAIN | {"ramp_up": 45, "ramp_down": 30}),
+    (beside("zone1_low,zone1_high,POZ", "NaN,nan,nil"), PLAIN),
+    (beside("committable,Type", "False,Battery Park gas"), PLAIN),
+    ("Pmax (万kW),Cost ($/MWh)\n12,11", LINEAR),
     ("  Unit Pmax Cost\n0 Ash 120 11\n1 Elm 150 9", LINEAR),
 ]
 
@@ -107,7 +113,6 @@ HINTED = [
         [PLAIN | {"ramp_down": 60}, PLAIN | {"ramp_down": 0}],
     ),
     (beside("ramp_upp,p_previos", "20,50"), [PLAIN | {"ramp_up": 20, "p_previous": 50}]),
-    (beside("Availability", 0.5), [PLAIN | {"p_max": 60}, PLAIN]),
     ("Pmax,Heat rate,Fuel price\n120,5500,2", [LINEAR]),
     ("Pmax,Cost,Fixed cost ($/MW-yr)\n120,11,30000", [LINEAR]),
     ("| Pmax | Fuel mc ($/MWh) |\n|---|---|\n| 120 | 11 |", [LINEAR]),
@@ -183,6 +188,11 @@ def test_naming_one_term_does_not_drop_the_other(write):
     ("table", "cause"),
     [
         ("Pmax,Cost,Min load\n120,11,NaN", "'NaN' is not a number"),
+        ("Type,Pmax,Cost\ngas,120,11\nLi-ion battery,50,0", "row 3, column 1.* is a store"),
+        ("Name,Pmax,Cost\nAsh,120,11\nBESS 2,50,0", "row 3, column 1.* is a store"),
+        ("Pmax,Cost,Initial SOC\n120,11,\n50,0,50%", "row 3, column 3.* is a store"),
+        ("p_nom,marginal_cost,committable\n120,11,True", "may switch off"),
+        ("Pmax,Fuel price,Output_pct_0,HR_avg_0,HR_incr_1\n9,2,1,9e3,8e3", "each point needs"),
         ("Pmax,Heat rate,VOM\n120,9,2", "no column gives fuel_price"),
         ("Pmax,Heat rate equation\n120,90+11P", "no column gives fuel_price"),
         ("Pmax,Fuel price ($/GJ),VOM\n120,3,2", "no column gives the heat_rate"),
@@ -285,3 +295,32 @@ def test_markdown_columns_count_from_the_first_cell(write):
     path = write("| Unit | Pmax | Tarif |\n|---|---|---|\n| Ash | 120 | 11 |")
     assert "column 3 (Tarif)" in refusal(path)[0]
     assert unit(path, columns="3=cost_linear") == LINEAR
+
+
+@pytest.mark.parametrize("header", ["Availability", "Fest", "XYZ", "Steigung (up)"])
+def test_an_unknown_column_beside_a_whole_unit_gets_a_warning(write, header):
+    with pytest.warns(InputWarning, match=re.escape(header)):
+        assert unit(write(f"Pmin,Pmax,Linear cost,{header}\n0,120,11,0.5")) == LINEAR
+
+
+def test_the_flag_of_that_warning_works(write):
+    path = write(beside("Availability", 0.5))
+    with pytest.warns(InputWarning) as caught:
+        unit(path)
+    assert unit(path, columns=str(caught[0].message).partition("--columns=")[2])["p_max"] == 60
+
+
+def test_a_column_of_loss_coefficients_is_kept(write):
+    path = write("Pmax,Cost,Loss coefficient\n120,11,0.0002\n150,9,0.0003")
+    diagonal, linear = (load_system(path, demand=1, columns=f).losses for f in refusal(path)[1])
+    assert (diagonal.B, linear.B0) == (((2e-4, 0), (0, 3e-4)), (2e-4, 3e-4))
+    assert load_system(write("Pmax,Cost,Bii (1/kW)\n120,11,2e-7"), demand=1).losses.B == ((2e-4,),)
+
+
+def test_heat_rates_by_segment(write):
+    header = "PMax,PMin,Fuel Price $/MMBTU,VOM,Output_pct_0,Output_pct_1,Output_pct_2,"
+    header += "HR_avg_0,HR_incr_1,HR_incr_2"
+    rows = ["100,40,2,1,0.4,0.7,1,12000,8000,9000", "50,10,3,0,0.2,1,NA,10000,5000,NA"]
+    system = load_system(write("\n".join([header, *rows, "9" + ",0" * 9])), demand=99)
+    assert evaluate(system, [40, 10, 9]).cost == pytest.approx(2 * 480 + 40 + 300)
+    assert evaluate(system, [80, 50, 0]).cost == pytest.approx(2 * (480 + 240 + 90) + 80 + 900)

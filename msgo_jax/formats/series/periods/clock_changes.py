@@ -1,0 +1,25 @@
+"""The nights on which local clocks go forward or back."""
+
+import datetime
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+# One for each rule of summer time that is, or was lately, in wide use.
+_ZONES = (
+    *("America/New_York", "America/Mexico_City", "America/Santiago", "America/Sao_Paulo"),
+    *("Europe/Berlin", "Africa/Cairo", "Asia/Jerusalem", "Asia/Tehran"),
+    *("Australia/Sydney", "Pacific/Auckland"),
+)
+
+
+@lru_cache(maxsize=4096)
+def clocks_change(day: int, direction: int) -> bool:
+    """Whether any goes forward (1) or back (-1) by an hour in the night before this day's noon."""
+    if not 600_000 < day < 800_000:  # the day is only counted, or is no date of our time
+        return False
+    noons = [datetime.datetime.fromordinal(d).replace(hour=12) for d in (day - 1, day)]
+    offsets = (
+        [ZoneInfo(zone).utcoffset(noon) or datetime.timedelta() for noon in noons]
+        for zone in _ZONES
+    )
+    return any(after - before == datetime.timedelta(hours=direction) for before, after in offsets)

@@ -1,0 +1,97 @@
+"""Tables with several rows for a period, or several periods in a row, as one row per period."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from msgo_jax.errors import InputError
+from msgo_jax.formats.raw.numerals import is_blank, is_number
+from msgo_jax.formats.raw.sheet import Row, Sheet
+from msgo_jax.formats.series.periods.table import PeriodTable
+from msgo_jax.formats.series.periods.times import are_times, tells_time, time_role
+from msgo_jax.formats.tabular.headers import parse_header
+
+_SAMPLE = 500  # rows
+
+
+@dataclass(frozen=True)
+class _Reshaped(Sheet):
+    """Its columns are not those of the file."""
+
+    def place(self, row: Row, index: int, label: str = "") -> str:
+        return f"{self.origin}, from row {row.number}{f' ({label[:80]})' if label else ''}"
+
+
+def naming_column(table: PeriodTable) -> int | None:
+    """If each time has several rows: the column that tells them apart, as a zone's name does."""
+    rows = table.rows[:_SAMPLE] + table.rows[_SAMPLE:][-_SAMPLE:]
+    times = [tuple(map(row.cell, table.times)) for row in rows]
+    found = []
+    for index in table.columns if table.times and len(set(times)) < 0.9 * len(rows) else ():
+        labels = [row.cell(index) for row in rows]
+        is_apart = len(set(zip(times, labels, strict=True))) > 0.9 * len(rows)
+        if is_apart and 1 < len(set(labels)) <= len(rows) / 2 and not any(map(is_number, labels)):
+            found.append(index)
+    return found[0] if found else None
+
+
+def widened(table: PeriodTable, naming: int, values: list[int]) -> PeriodTable:
+    """A column for each name in the column `naming`, and for each of the columns `values`."""
+    periods: dict[tuple[tuple[str, ...], int], dict[str, Row]] = {}
+    seen = Counter[tuple[tuple[str, ...], str]]()
+    for row in table.rows:  # a time that a name has twice stays twice
+        time, name = tuple(map(row.cell, table.times)), row.cell(naming)
+        seen[time, name] += 1
+        periods.setdefault((time, seen[time, name]), {})[name] = row
+    names, absent = list(dict.fromkeys(table.cells(naming))), Row(0, [])
+    if len(names) * len(periods) > 10 * len(table.rows):
+        raise InputError(f"{table.grid.origin}: most of its names lack most of its times.")
+    headers = []
+    for text in map(table.header.cell, values):
+        measure = parse_header(text).measure
+        own = f" {text}" if len(values) > 1 else f" ({measure})" * bool(measure)
+        headers += [name + own for name in names]
+    rows = [
+        Row(
+            min(row.number for row in entries.values()),
+            [*time, *(entries.get(name, absent).cell(i) for i in values for name in names)],
+        )
+        for (time, _), entries in periods.items()
+    ]
+    return _table(table.grid, table.header, [*table.times.values()], headers, rows)
+
+
+def lengthened(grid: Sheet) -> PeriodTable | None:
+    """If each row is a day, with a column for each of its periods: a row for each of those."""
+    header, *days = grid.rows
+    labels = [i for i, cell in enumerate(header.cells) if cell.isdigit() or are_times([cell])]
+    others = [i for i in range(len(header.cells)) if i not in labels]
+    dates = [i for i in others if tells_time(header.cell(i), [row.cell(i) for row in days[:50]])]
+    is_dated = any(
+        time_role(header.cell(i)) == "day" or are_times([days[0].cell(i)]) for i in dates
+    )
+    if len(labels) < 4 or not is_dated:
+        return None
+    texts = [i for i in others if i not in dates and not is_number(days[0].cell(i))]
+    rows = [
+        Row(row.number, [*map(row.cell, dates), header.cell(i), row.cell(i), *map(row.cell, texts)])
+        for row in days
+        for i in labels
+        if not is_blank(row.cell(i)) or i == labels[0] or _has_last(row, i, labels, days)
+    ]
+    times = [*map(header.cell, dates), "Period"]
+    table = _table(grid, header, times, ["Demand", *map(header.cell, texts)], rows)
+    return table._replace(whole_days=True)
+
+
+def _has_last(row: Row, index: int, labels: list[int], days: list[Row]) -> bool:
+    """Whether a blank would end the file early. Any other leaves a gap, which the times show."""
+    return row is days[-1] and index == labels[-1] and len(labels) % 25 != 0
+
+
+def _table(
+    grid: Sheet, old: Row, times: list[str], others: list[str], rows: list[Row]
+) -> PeriodTable:
+    header = Row(old.number, times + others)
+    grid = _Reshaped(grid.origin, [header, *rows], grid.separator, grid.decimal)
+    columns = list(range(len(times), len(header.cells)))
+    return PeriodTable(grid, header, rows, dict(enumerate(times)), columns)

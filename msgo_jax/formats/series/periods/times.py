@@ -1,0 +1,289 @@
+"""Each row's place in time, from all the columns that tell of it."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from msgo_jax.errors import InputError
+from msgo_jax.formats.raw.numerals import readings
+from msgo_jax.formats.raw.sheet import Row, Sheet
+from msgo_jax.formats.series.moments import (
+    ZONES,
+    Moment,
+    compact_moments,
+    day_number,
+    parse_moment,
+    period_number,
+)
+from msgo_jax.formats.tabular.headers import parse_header, spaced_words
+from msgo_jax.formats.tabular.words import factors, meaning, regex, says, spells
+
+DAY = 86_400  # seconds
+_UNIX, _EXCEL = 719_163, 693_594  # the days from which they count
+_DIGITS = re.compile("[0-9]{1,4}")
+_REPEATED = re.compile(r"(?<=\d)[xab*]$", re.IGNORECASE)  # the "02X" of an hour that comes twice
+
+
+class Times(NamedTuple):
+    """A place for each row."""
+
+    seconds: np.ndarray  # on the local clock; numbers without a unit count as hours here
+    # "number": they have no unit, and "count" must rise by 1. "hour": they may be counts too.
+    kind: Literal["count", "number", "hour", "clock"]
+    days: np.ndarray | None = None  # each row's date, as it is written
+    ahead: np.ndarray | None = None  # seconds by which the clock is ahead of UTC, where known
+    length: float | None = None  # of a span, in hours
+    ending: bool = False  # whether a time is its period's end
+    numbered: bool = False  # whether each day numbers its hours or periods
+
+
+def time_role(header: str) -> str | None:
+    """What a header names: year, month, day, hour, minute, time, period or zone."""
+    parsed = parse_header(header)
+    role = meaning("time", parsed.stem) or "zone" * bool(spells("clock.zone", parsed.stem))
+    if not role and stated_length(header):  # "15-min interval", "Half hour"
+        rest = parse_header(regex("clock.length").sub("", header.lower())).stem
+        return "period" if not rest or meaning("time", rest) else None
+    measure = parsed.measure.strip("/_ ")
+    if not role or "w" in measure:  # "T (MW)"
+        return None
+    if role == "time" and (unit := meaning("time", measure)) in ("hour", "minute"):
+        return unit
+    return "minute" if role == "time" and measure == "min" else role
+
+
+def stated_length(text: str) -> float | None:
+    """The hours of a period, if `text` states them, as "Period (15 min)" does."""
+    if not (found := says("clock.length", text[:500].lower())):
+        return None
+    fixed = 0.5 if found["half"] else 0.25
+    return float(found["hours"] or int(found["minutes"] or 60 * fixed) / 60)
+
+
+def are_times(cells: Sequence[str]) -> bool:
+    """Whether most of `cells` are dates, times of day, or labels such as H1."""
+    sample = [cell for cell in cells[:50] if cell]
+    timed = sum(bool(parse_moment(cell)) or period_number(cell) is not None for cell in sample)
+    return 2 * timed > len(sample)
+
+
+def tells_time(header: str, cells: Sequence[str]) -> bool:
+    """Whether a column can be read as a part of the time."""
+    sample, role = [cell for cell in cells[:50] if cell], time_role(header)
+    if role == "zone":
+        return all(cell.lower() in ZONES for cell in sample)
+    if role and 2 * sum(_number(cell) is not None for cell in sample) > len(sample):
+        return True
+    return are_times(sample) or (len(set(sample)) > 1 and bool(compact_moments(sample)))
+
+
+def read_times(
+    grid: Sheet, rows: list[Row], columns: dict[int, str], hours: float | None, whole_days: bool
+) -> list[Times]:
+    """The times that `columns` give, in both ways if nothing tells whether 01/02 has the day first.
+
+    `hours` is the length of a period, if that is stated. With `whole_days` no day is cut short.
+    """
+    stamps: list[tuple[str, list[Moment]]] = []
+    numbers: dict[str, np.ndarray] = {}
+    zones, ending = None, False
+    for index, header in columns.items():
+        cells, role = [row.cell(index) for row in rows], time_role(header) or "period"
+        sample = [cell for cell in cells[:50] if cell]
+        if role == "zone":
+            zones = np.array([ZONES.get(cell.lower(), np.nan) for cell in cells])
+        elif compact := compact_moments(cells) or (role in ("time", "hour") and _digits(cells)):
+            stamps.append((header, compact))
+        elif 2 * sum(bool(parse_moment(cell)) for cell in sample) > len(sample):
+            stamps.append((header, _moments(grid, rows, index, header)))
+        elif role not in numbers:
+            numbers[role] = _numbers(grid, rows, index, header)
+            ending |= role == "hour" and _is_ending(header)
+            if role == "time" and (part := factors("time").get(parse_header(header).measure)):
+                numbers["minute"] = numbers.pop(role) * 60 / part
+    # Of two clocks, the local one tells the day, and of a span's ends the first.
+    stamps.sort(key=lambda column: ("utc" in column[0].lower(), _is_ending(column[0])))
+    clocks = [(h, moments) for h, moments in stamps if len({m.hours for m in moments}) > 1]
+    dates = next((moments for _, moments in clocks[:1] + stamps if moments[0].days), None)
+    found = []
+    for days in _days(grid, dates, numbers):
+        if clocks:
+            times = _by_clock(*clocks[0], days, zones)
+        elif stamps and not numbers.keys() - {"year", "month", "day"}:
+            times = _by_clock(*stamps[0], days, zones)
+            if days is not None and hours and len(set(days.tolist())) <= len(days) / 2:
+                times = _by_numbers({"period": _places(days)}, days, hours, False)
+        else:
+            times = _by_numbers(numbers, days, hours, whole_days)
+            times = times._replace(ending=times.ending or ending)
+        found.append(times)
+    return found
+
+
+def _digits(cells: list[str]) -> list[Moment]:
+    """Times of day such as 0730, if all `cells` are that. A spreadsheet drops their zeros."""
+    if not all(map(_DIGITS.fullmatch, cells)) or max(map(len, cells)) < 3:
+        return []
+    is_padded = min(map(len, cells)) == 4
+    numbers = [divmod(int(cell), 100) for cell in cells]
+    if any(h > 24 or m >= 60 or m % (5 if is_padded else 15) for h, m in numbers):
+        return []
+    return [Moment(None, hour + minute / 60) for hour, minute in numbers]
+
+
+def _is_ending(header: str) -> bool:
+    return bool(says("clock.ending", spaced_words(header)))
+
+
+def _places(days: np.ndarray) -> np.ndarray:
+    """Each row's number among those of its day."""
+    seen = Counter[int]()
+    return np.array([seen.update([day]) or seen[day] for day in days.tolist()], dtype=float)
+
+
+def _by_clock(
+    header: str, moments: list[Moment], days: np.ndarray | None, zones: np.ndarray | None
+) -> Times:
+    hours, ahead = np.array([(m.hours or 0.0, m.ahead) for m in moments], dtype=float).T
+    if np.isnan(ahead).any():
+        is_utc = "utc" in header.lower()
+        ahead = zones if zones is not None else np.full_like(hours, 0.0 if is_utc else np.nan)
+    seconds, length = _seconds(hours, days), moments[0].length
+    # So are those of a file that runs from just after a midnight to a midnight.
+    is_cut = days is not None and hours[seconds.argmin()] > 0 and not seconds.max() % DAY
+    ending = length is None and (_is_ending(header) or is_cut or bool(hours.max() == 24))
+    known = None if np.isnan(ahead).any() else _seconds(ahead)
+    return Times(seconds, "clock", days, known, length, ending)
+
+
+def _by_numbers(
+    numbers: dict[str, np.ndarray], days: np.ndarray | None, length: float | None, whole: bool
+) -> Times:
+    hours, minutes, time, count = map(numbers.get, ("hour", "minute", "time", "period"))
+    if time is not None and (serial := _serial(time)):
+        return serial
+    if hours is not None and minutes is None:
+        if count is None or np.count_nonzero(np.diff(hours) == 0) < 0.3 * len(hours):
+            kind: Literal["hour", "clock"] = "hour" if days is None else "clock"
+            return Times(_seconds(hours, days), kind, days, ending=hours.min() >= 1, numbered=True)
+        part = count - min(count.min(), 1)  # each hour numbers its intervals
+        if not length and len(set(hours.tolist())) == 1:
+            return Times(_seconds(count), "number", days)
+        minutes = 60 * part * (length if length and length < 1 else 1 / (part.max() + 1))
+    if minutes is not None:
+        start = 0 if hours is None else hours - (hours.min() >= 1 and hours.max() >= 24)
+        return Times(_seconds(start + minutes / 60, days), "clock", days, numbered=True)
+    if (count := time if count is None else count) is None:
+        assert days is not None
+        return Times(days * DAY, "clock", days)
+    if days is not None and (time is None or _usual_count(count)):
+        sizes = np.unique(days, return_counts=True)[1]
+        if len(sizes) > 1 and count[days > days.min()].min() > count[days == days.min()].max():
+            if sizes.max() % 24 == 0 and (len(sizes) > 2 or sizes[0] == sizes[1]):  # one count
+                hours = (count - count.min() + sizes.max() - sizes[0]) * 24 / sizes.max()
+                return Times(_seconds(hours, 0 * days + days.min()), "clock", days, numbered=True)
+        elif len(sizes) > 1 or whole or length:
+            count = count - min(count.min(), 1)
+            if not length or (len(sizes) > 1 and count.max() * length >= 25):
+                length = 24 / _periods_per_day(count + 1, days)
+            return Times(_seconds(count * length, days), "clock", days, numbered=True)
+    return Times(_seconds(count), "count" if "period" in numbers else "number", days, numbered=True)
+
+
+def _usual_count(numbers: np.ndarray) -> bool:
+    """Whether they are whole numbers without a gap."""
+    return bool((np.diff(np.unique(numbers)) == 1).all())
+
+
+def _serial(time: np.ndarray) -> Times | None:
+    """A spreadsheet's days, or Unix's seconds or milliseconds, if all of `time` are that."""
+    if ((time > 2e4) & (time < 8e4)).all():
+        seconds = 60 * np.rint(time * 1440).astype(np.int64) + _EXCEL * DAY
+        return Times(seconds, "clock", seconds // DAY)
+    for unix in (time, time / 1000):
+        if ((unix > 1e9) & (unix < 4e9)).all():
+            seconds = np.rint(unix).astype(np.int64) + _UNIX * DAY
+            return Times(seconds, "clock", seconds // DAY, ahead=0 * seconds)
+    return None
+
+
+def _periods_per_day(count: np.ndarray, days: np.ndarray) -> int:
+    """From each day's last number. A day on which the clocks change has an hour more or less."""
+    last = dict(sorted(zip(days.tolist(), count.astype(int).tolist(), strict=True)))
+    usual = (next((n // h * 24 for h in (23, 25) if not n % h), n) for n in last.values())
+    return max(n for n in (1, *usual) if not 1440 % max(n, 1) or len(set(last.values())) == 1)
+
+
+def _seconds(hours: np.ndarray, days: np.ndarray | None = None) -> np.ndarray:
+    return np.rint(3600 * hours).astype(np.int64) + (0 if days is None else DAY * days)
+
+
+def _days(
+    grid: Sheet, dates: list[Moment] | None, numbers: dict[str, np.ndarray]
+) -> list[np.ndarray | None]:
+    """Each row's day. Whether 01/02 has the day first is told by which keeps the rows closest."""
+    if dates:
+        ways = [[m.days[way] if m.days else None for m in dates] for way in (0, 1)]
+    elif "month" in numbers and "day" in numbers:
+        months, days = numbers["month"], numbers["day"]
+        years = numbers.get("year", 0 * days + 2001 - ((months == 2) & (days == 29)).any())
+        ways = [[day_number(*date) for date in np.array([years, months, days], int).T.tolist()]]
+    elif "day" in numbers:
+        days = numbers["day"].astype(int)
+        ways = [(days + _EXCEL * (days > 20_000)).tolist()]
+    elif not (dates or numbers.keys() - {"year", "month"}) and numbers:
+        raise InputError(f"{grid.origin}: months and years differ in length, and are no periods.")
+    else:
+        return [None]
+    valid = [np.array(way) for way in dict.fromkeys(map(tuple, ways)) if None not in way]
+    if not valid:
+        raise InputError(f"{grid.origin}: not all of its dates exist. Write them as 2031-03-01.")
+    return [days for days in valid if np.ptp(days) == min(map(np.ptp, valid))]
+
+
+def _moments(grid: Sheet, rows: list[Row], index: int, header: str) -> list[Moment]:
+    sample = [row.cell(index) for row in rows[:50]]
+    # An offset stays the same from row to row, and the end of a span does not.
+    offsets = {moment.ahead for cell in sample if (moment := parse_moment(cell))}
+    lengths = {m.length and round(m.length, 4) for c in sample if (m := parse_moment(c, True))}
+    as_span = len(offsets) > 2 or (len(offsets) == 2 and len(lengths) == 1)
+    moments: list[Moment] = []
+    for row in rows:
+        moment = parse_moment(cell := row.cell(index), as_span)
+        if not cell and moments and not moments[-1].hours and moments[-1].days:
+            moment = moments[-1]  # a date that is written once for its day
+        if moment is None:
+            raise _no_time(grid, row, index, header)
+        longer = abs((moment.length or 0) - ((moments or [moment])[0].length or 0))
+        if longer > 0.01 and not (moment.days and row is not rows[-1]):  # or the next row shows it
+            raise InputError(
+                f"{grid.place(row, index, header)}: {cell!r} is not as long as "
+                f"{rows[0].cell(index)!r}. All periods must be of one length."
+            )
+        moments.append(moment)
+    return moments
+
+
+def _number(cell: str) -> float | None:
+    point, comma = readings(_REPEATED.sub("", cell) if cell[-1:] in "xXaAbB*" else cell)
+    return next((n for n in (point, comma) if n is not None), period_number(cell))
+
+
+def _numbers(grid: Sheet, rows: list[Row], index: int, header: str) -> np.ndarray:
+    numbers = [_number(row.cell(index)) for row in rows]
+    for row, number in zip(rows, numbers, strict=True):
+        if number is None or abs(number) > 4e12:
+            raise _no_time(grid, row, index, header)
+    return np.array(numbers, dtype=float)
+
+
+def _no_time(grid: Sheet, row: Row, index: int, header: str) -> InputError:
+    cell = row.cell(index)
+    return InputError(
+        f"{grid.place(row, index, header)}: {f'{cell[:40]!r} is no time' if cell else 'no time'}. "
+        "Write a period's number, 07:30 or 2031-03-01 07:30, or remove the column and give "
+        "--period_hours."
+    )

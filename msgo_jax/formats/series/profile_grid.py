@@ -1,0 +1,189 @@
+"""A profile's cells, from any source, as a table with a row for each period."""
+
+import contextlib
+import os
+from collections.abc import Callable, Mapping, Sized
+from dataclasses import replace
+from typing import Any
+
+from msgo_jax.errors import InputError, warn
+from msgo_jax.formats.raw.dataframe import cell_text, is_frame, is_listed, is_series, is_table
+from msgo_jax.formats.raw.matlab.workspace import Workspace
+from msgo_jax.formats.raw.numerals import is_number
+from msgo_jax.formats.raw.sheet import MAX_CELLS, Row, Sheet
+from msgo_jax.formats.raw.sources import Source
+from msgo_jax.formats.raw.text import path_name, refuse_options
+from msgo_jax.formats.series.brackets import without_brackets
+from msgo_jax.formats.series.labelled import labelled_sheet
+from msgo_jax.formats.series.moments import with_joined_dates
+from msgo_jax.formats.series.periods.columns import is_demand, numeric_columns
+from msgo_jax.formats.series.periods.reshape import lengthened, naming_column, widened
+from msgo_jax.formats.series.periods.table import (
+    PeriodTable,
+    check_widths,
+    period_table,
+    without_titles,
+)
+from msgo_jax.formats.series.periods.times import are_times, time_role
+from msgo_jax.formats.tabular.layout import MAX_COLUMNS, MAX_TITLE_ROWS, is_summary
+from msgo_jax.formats.tabular.unit_names import counts_up
+from msgo_jax.model.fields import MAX_PERIODS
+
+_IN_MEMORY = "profile"
+_STATISTICS = ("min", "max", "minimum", "maximum", "peak")
+_SAMPLE = 1000  # lines that show how many rows a period has
+
+
+def profile_table(
+    source: Any, names: set[str], heads: Callable[[str], bool], is_whole: bool, **options: Any
+) -> tuple[PeriodTable, list[str]]:
+    """The table, and its titles. `names` are the units' bare names, and `heads` tells the demand.
+
+    If it `is_whole` that will be used, one that is too long is refused before it is read.
+    """
+    if isinstance(source, str | os.PathLike):
+        source = Source(path_name(source), **options)
+    decimal, origin, size = options.pop("decimal"), _IN_MEMORY, 0
+    if not isinstance(source, Source):
+        refuse_options(origin, "a profile in memory", **options)
+    elif source.kind:
+        origin, source = source.origin, source.document()
+    if isinstance(source, Source):
+        grid = _file_grid(source, names, heads, is_whole)
+    else:
+        grid, size = _memory_grid(source, origin, decimal, is_whole)
+    table, titles = _upright(grid, names, heads)
+    _check_gaps(table, size)
+    return table, [" ".join(row.cells) for row in titles]
+
+
+def check_periods(count: float, origin: str) -> None:
+    """Refuse more periods than a system can have."""
+    if count > MAX_PERIODS:
+        raise InputError(
+            f"{origin}: the profile has over {MAX_PERIODS:,} periods, which is the limit. Choose a "
+            "part of it with --start and --end."
+        )
+
+
+def _file_grid(
+    source: Source, names: set[str], heads: Callable[[str], bool], is_whole: bool
+) -> Sheet:
+    def suits(grid: Sheet) -> bool:
+        return any(heads(cell) for row in grid.rows[:20] for cell in row.cells[:MAX_COLUMNS])
+
+    if source.is_binary and source.workspace:
+        return _vectors(source.workspace)
+    text = without_brackets(with_joined_dates(source.text), keep_rows=False)
+    if text == source.text and source.workspace and source.workspace.variables:
+        return _vectors(source.workspace)
+    lines = [line for line in text.split("\n") if line.strip(" \t,;")] if is_whole else []
+    if len(lines) > MAX_PERIODS + 2 * MAX_TITLE_ROWS:
+        share = 1.0
+        with contextlib.suppress(InputError):
+            sample = source.grid(suits, "\n".join(lines[:_SAMPLE]))
+            table, _ = _upright(sample, names, heads)
+            share = len({table.time(row) or row.number for row in table.rows}) / _SAMPLE
+            share = max(share, len(table.rows) / _SAMPLE)
+        check_periods(0.9 * share * len(lines), source.origin)
+    return source.grid(suits, text)
+
+
+def _vectors(workspace: Workspace) -> Sheet:
+    """MATLAB's longest vectors as columns, after their arithmetic, under their comments."""
+    variables = [v for v in workspace.variables.values() if 1 in v.shape or is_demand(v.name)]
+    size = max((max(variable.shape) for variable in variables), default=0)
+    used = set().union(*(v.sources for v in variables if max(v.shape) == size))
+    wanted = [v for v in variables if max(v.shape) in (size, 0) and v.name not in used]
+    if not size or not wanted:
+        raise InputError(f"{workspace.origin}: found no vector of demands, such as Pd = [700 750].")
+    columns = [map(cell_text, workspace.value(variable).ravel()) for variable in wanted]
+    titles = [Row(0, [f"% {v.remark}"]) for v in wanted if v.remark]
+    header = ["Demand"] if len(wanted) == 1 else [variable.short_name for variable in wanted]
+    rows = [Row(i, list(cells)) for i, cells in enumerate(zip(*columns, strict=True), start=2)]
+    return Sheet(workspace.origin, [*titles, Row(1, header), *rows])
+
+
+def _memory_grid(
+    source: Any, origin: str, decimal: str | None, is_whole: bool
+) -> tuple[Sheet, int]:
+    """The cells, and how many rows they must fill."""
+    if not is_table(source):
+        raise InputError(f"{origin}: a profile is a table or a list, not {source!r:.40}.")
+    if isinstance(source, Mapping) and _has_periods_as_keys(source):
+        is_flat = not any(isinstance(entry, Mapping) for entry in source.values())
+        source = [*source.items()] if is_flat else [{"Time": k, **v} for k, v in source.items()]
+    if getattr(getattr(source, "index", None), "nlevels", 1) > 1:  # as a date and an hour
+        source = source.rename(source.name or "Demand") if is_series(source) else source
+        source = source.reset_index()
+    parts = source.values() if isinstance(source, Mapping) else [source]
+    sized = [p for p in parts if isinstance(p, Sized) and (is_listed(p) or is_frame(p))]
+    size = max(map(len, sized), default=0)
+    if size > MAX_CELLS or (
+        is_whole and len(sized) == 1 and len(getattr(source, "columns", ())) < 3
+    ):
+        check_periods(size - 1, origin)  # a list of rows may have a header
+    return labelled_sheet(source, origin, decimal), size
+
+
+def _has_periods_as_keys(table: Mapping[Any, Any]) -> bool:
+    keys = [cell_text(key) for key in table]
+    is_numbered = all(map(str.isdigit, keys)) and not any(map(is_listed, table.values()))
+    return is_numbered or are_times(keys)
+
+
+def _upright(
+    grid: Sheet, names: set[str], heads: Callable[[str], bool]
+) -> tuple[PeriodTable, list[Row]]:
+    """The table with a row per period, without totals, and the lines of text around it."""
+    grid, titles = without_titles(grid, lambda cells: len(cells) > 1 and any(map(heads, cells)))
+    rows = [row for row in grid.rows[1:] if not _is_statistic(next(filter(None, row.cells)))]
+    if not (table := rows and lengthened(replace(grid, rows=grid.rows[:1] + rows))):
+        if _runs_across(grid):
+            grid = grid.turn(grid.rows)
+            rows = [
+                row for row in grid.rows[1:] if not _is_statistic(next(filter(None, row.cells)))
+            ]
+        table = period_table(replace(grid, rows=grid.rows[:1] + rows), names)
+        check_widths(table)
+    if not table.times and len(table.columns) == 2 and not table.header.cells:
+        first, second = table.columns
+        if all(map(str.isdigit, cells := table.cells(first))) and counts_up(cells[:2]):
+            table = table._replace(times={first: ""}, columns=[second])
+    if (naming := naming_column(table)) is not None:
+        values = numeric_columns(table)
+        table = widened(table, naming, [i for i in values if heads(table.header.cell(i))] or values)
+    return table, titles
+
+
+def _is_statistic(label: str) -> bool:
+    return not label[0].isdigit() and (
+        is_summary(label) or label.casefold().strip(" :.") in _STATISTICS
+    )
+
+
+def _runs_across(grid: Sheet) -> bool:
+    """Whether the periods are the table's columns."""
+    top, *below = ([cell for cell in row.cells if cell] for row in grid.rows[:MAX_COLUMNS])
+    if not below:
+        return len(top) > 1
+    if all(not is_number(row[0]) and not are_times(row[:1]) for row in below):
+        is_timed = are_times(top[1:]) or (time_role(top[0]) and any(map(is_number, top)))
+        if is_timed or any(is_demand(row[0]) and any(map(is_number, row)) for row in (top, *below)):
+            return True
+    is_counted = all(map(is_number, top)) and counts_up(top[:3])
+    return len(below) == 1 and len(top) > 2 and (is_counted or are_times(top))
+
+
+def _check_gaps(table: PeriodTable, size: int) -> None:
+    """Without times, an empty row may be a period whose demand is missing."""
+    grid, numbers = table.grid, [row.number for row in table.rows]
+    if table.times:
+        return
+    before = numbers[0] - 1 if table.header.number or not size else 0
+    last = size if size and not grid.turned else numbers[-1]
+    if empty := sorted(set(range(before + 1, last + 1)) - set(numbers)):
+        place = f"{grid.origin}, {'column' if grid.turned else 'row'} {empty[0]}"
+        if size or grid.turned:
+            raise InputError(f"{place}: the demand is missing. Give every period a number.")
+        warn(f"{place}: it has no demand, and is not counted as a period.")

@@ -1,0 +1,35 @@
+"""Stops at a row that is plainly no generator which must run: a store, or a committable unit."""
+
+from msgo_jax.errors import InputError
+from msgo_jax.formats.raw.numerals import readings
+from msgo_jax.formats.system.table.columns import SWITCH, Column
+from msgo_jax.formats.tabular.layout import Layout
+from msgo_jax.formats.tabular.words import spells
+
+_STORE = (
+    "this unit is a store, and stores are not modelled yet. As a generator it would give power "
+    "that it never took. Delete it, or if it is a generator, change this cell."
+)
+_COMMITTABLE = (
+    "this unit may switch off, which is not modelled yet. If it is to run in every period, write "
+    "False here."
+)
+
+
+def refuse_other_kinds(layout: Layout, columns: list[Column]) -> None:
+    """Units that are out of service do not count, nor do columns that --columns drops."""
+    switch = next((column.index for column in columns if column.key == "in_service"), None)
+    rows = [r for r in layout.rows if switch is None or SWITCH.get(r.cell(switch).lower(), True)]
+    for column in (column for column in columns if column.key == "name" or not column.given):
+        header, cells, cause = column.header, [row.cell(column.index) for row in rows], _STORE
+        if spells("kind.committable", header.stem):
+            marked, cause = [SWITCH.get(cell.lower(), False) for cell in cells], _COMMITTABLE
+        elif spells("kind.energy", header.stem):
+            marked = [any(readings(cell.removesuffix("%"))) for cell in cells]
+        elif header.stem == "capacity" and header.amount in ("kwh", "mwh") and not header.per:
+            marked = [any(readings(cell)) for cell in cells]
+        else:
+            marked = [len(cell) < 60 and bool(spells("kind.store", cell)) for cell in cells]
+        if any(marked):
+            place = layout.grid.place(rows[marked.index(True)], column.index, header.text)
+            raise InputError(f"{place}: {cause}")

@@ -1,0 +1,67 @@
+"""Heat rates by segment, as in RTS-GMLC: an average up to the first point, then increments."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+
+from msgo_jax.formats.raw.numerals import Percentage, rounded
+from msgo_jax.formats.system.table.columns import Column, by_key
+from msgo_jax.formats.system.table.doubts import Doubts
+from msgo_jax.formats.system.table.fuel import HEAT
+
+SEGMENT_KEYS = ("segment_end", "segment_rate")
+
+
+def scale_segments(columns: list[Column], doubts: Doubts) -> None:
+    """Bring the points to shares of the capacity, and the rates to the price's heat per MWh."""
+    ends, rates = ([column for column in columns if column.key == key] for key in SEGMENT_KEYS)
+    keys, numbers = by_key(columns), [str(i) for i in range(len(ends))]
+    price = keys.get("fuel_price")
+    if any([column.header.stem[-1] for column in part] != numbers for part in (ends, rates)):
+        return doubts.fault(ends + rates, "each point needs a heat rate, in order from 0")
+    if price is None or keys.keys() & {"heat_rate", "efficiency", "cost_linear", "cost_formula"}:
+        return doubts.fault(rates, "they need a fuel_price, and no other cost of the fuel")
+    plain = [c for c in ends if not any(type(x) is Percentage or "%" in x for x in c.cells)]
+    for column in plain if any((column.numbers > 2).any() for column in plain) else ():
+        column.scale = 0.01
+    is_large = np.concatenate([column.numbers for column in rates]).max(initial=0) > 100
+    for column in rates:
+        header, per = column.header, price.header.per or "mmbtu"
+        amount, power = header.amount, header.per_power
+        if not header.measure and per in ("mbtu", "mmbtu"):
+            amount, power = ("btu", "kw") if is_large else ("mmbtu", "mw")
+        if amount not in HEAT or per not in HEAT or power not in ("kw", "mw"):
+            return doubts.fault(rates, "give their unit, as in (Btu/kWh), and that of the price")
+        column.scale = HEAT[amount][0] / HEAT[per][0] * (1000 if power == "kw" else 1)
+        column.remark(f"in {amount}/{power}h, times fuel_price")
+
+
+def fold_segments(
+    unit: dict[str, Any], capacity: float, price: float | None, ends: list[Any], rates: list[Any]
+) -> None:
+    """Give `unit` a fuel for each segment, on top of its other costs."""
+    pairs = [pair for pair in zip(ends, rates, strict=True) if pair != (None, None)]
+    if not any(rate for _, rate in pairs) or price == 0:
+        return
+    if price is None or any(None in pair for pair in pairs):
+        raise ValueError("each segment needs its point, its heat rate and a fuel_price.")
+    while not any(pairs[-1]):  # zeros fill the columns that a unit does not need
+        pairs.pop()
+    points, slopes = [end * capacity for end, _ in pairs], [rate * price for _, rate in pairs]
+    if any(low >= high for low, high in itertools.pairwise(points)):
+        raise ValueError("the points of its segments must rise.")
+    own = {key: unit.pop(key) for key in list(unit) if key.startswith(("cost_", "valve_"))}
+    constants = np.cumsum(np.diff(points, prepend=0) * slopes) - np.multiply(slopes, points)
+    # The first and the last segment run on to the limits, which a rounded share misses.
+    edges = np.clip([-np.inf, *points[1:-1], np.inf], unit["p_min"], unit["p_max"])
+    fuels = [
+        own
+        | {"p_min": rounded(low), "p_max": rounded(high)}
+        | {"cost_linear": rounded(slopes[i] + own.get("cost_linear", 0))}
+        | {"cost_constant": rounded(constants[i] + own.get("cost_constant", 0))}
+        for i, (low, high) in enumerate(itertools.pairwise(edges), start=len(points) > 1)
+    ]
+    wide = [fuel for fuel in fuels if fuel["p_min"] < fuel["p_max"]]
+    fixed = fuels[int(np.searchsorted(points[1:-1], unit["p_min"]))]
+    unit |= {"fuels": wide} if wide[1:] else (wide or [fixed])[0]
