@@ -137,7 +137,8 @@ def _delimited_rows(text: str, separator: str, origin: str) -> Iterator[Row]:
     number = 0
     try:
         for number, cells in enumerate(_reader(io.StringIO(text), separator), start=1):
-            _check_quotes(cells, separator, f"{origin}, row {number}")
+            if "\n" in "".join(cells):
+                _check_quotes(cells, separator, f"{origin}, row {number}")
             yield Row(number, [clean(cell) for cell in cells])
     except csv.Error:
         raise InputError(

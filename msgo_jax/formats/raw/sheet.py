@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from msgo_jax.errors import InputError
+from msgo_jax.errors import InputError, counted
 from msgo_jax.formats.raw.numerals import Notation, notation
 
 MAX_CELLS = 30_000_000
@@ -56,6 +56,27 @@ class Sheet:
             return style.value(row.cell(index))
         except ValueError as error:
             raise InputError(f"{self.place(row, index, label)}: {error}") from None
+
+    def check_widths(self, rows: Iterable[Row], width: int, model: str, remedy: str = "") -> None:
+        """A cell too many may be a number's decimals, and one too few shifts those after it."""
+        for row in rows if self.separator and not self.turned else ():
+            if any(row.cells[width:]) or (self.separator == SPACES and len(row.cells) < width):
+                raise self.wrong_width(row, width, model, remedy)
+
+    def wrong_width(self, row: Row, width: int, model: str, remedy: str = "") -> InputError:
+        """The error for a row that has not the `width` of `model`, such as "the header"."""
+        if self.separator == SPACES:
+            usual = "Write - for a blank, and put names and headers that have spaces in quotes."
+        elif len(row.cells) < width:
+            usual = "Keep the separators of blank cells."
+        elif self.separator == ",":
+            usual = "Put names and numbers that have a comma in quotes."
+        else:
+            usual = "Give every column a header."
+        return InputError(
+            f"{self.origin}, {self.row_name(row)}: it has {counted(len(row.cells), 'cell')}, but "
+            f"{model} has {width}. {remedy or usual}"
+        )
 
     def turn(self, rows: list[Row]) -> "Sheet":
         """`rows` with rows and columns exchanged."""

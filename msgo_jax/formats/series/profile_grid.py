@@ -20,7 +20,6 @@ from msgo_jax.formats.series.periods.columns import is_demand, numeric_columns
 from msgo_jax.formats.series.periods.reshape import lengthened, naming_column, widened
 from msgo_jax.formats.series.periods.table import (
     PeriodTable,
-    check_widths,
     period_table,
     without_titles,
 )
@@ -145,7 +144,7 @@ def _upright(
                 row for row in grid.rows[1:] if not _is_statistic(next(filter(None, row.cells)))
             ]
         table = period_table(replace(grid, rows=grid.rows[:1] + rows), names)
-        check_widths(table)
+        table.check_widths()
     if not table.times and len(table.columns) == 2 and not table.header.cells:
         first, second = table.columns
         if all(map(str.isdigit, cells := table.cells(first))) and counts_up(cells[:2]):

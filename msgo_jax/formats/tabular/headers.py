@@ -17,21 +17,7 @@ TERMS = ("constant", "linear", "quadratic")  # by the power of P
 MEGAWATTS = factors("power")
 HOURS = ("h", "hr", "hour")
 
-GREEK = {
-    "α": "alpha",
-    "β": "beta",
-    "γ": "gamma",
-    "δ": "delta",
-    "ε": "epsilon",
-    "ζ": "zeta",
-    "η": "eta",
-    "λ": "lambda",
-    "μ": "mu",
-    "ξ": "xi",
-    "ρ": "rho",
-    "τ": "tau",
-    "ω": "omega",
-}
+GREEK: dict[str, str] = TABLE["greek"]
 
 _FAMILY = f"(cost|fuel|fuelcost|heat|heatrate|valve|{EMISSION})?{COEFFICIENT}"
 # A coefficient's letter, perhaps with a word on either side: "a", "c2", "betai", "aemis", "costb"

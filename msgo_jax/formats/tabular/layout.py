@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from msgo_jax.errors import InputError, counted
+from msgo_jax.errors import InputError
 from msgo_jax.formats.raw.numerals import is_blank, is_number
 from msgo_jax.formats.raw.sheet import SPACES, Row, Sheet
 from msgo_jax.formats.tabular.headers import parse_header, with_measure
@@ -163,7 +163,7 @@ def _turned(grid: Sheet, is_named: Callable[[str], bool]) -> Sheet:
             rows.insert(0, Row(names.number, [*cells[:corner], "name", *cells[corner + 1 :]]))
     for row in rows if grid.separator else ():
         if len(row.cells) != len(first.cells) and _has_numbers(row):
-            raise _wrong_width(grid, row, len(first.cells), f"row {first.number}")
+            raise grid.wrong_width(row, len(first.cells), f"row {first.number}")
     check_titles(grid, [*grid.rows[:start], *(row for row in grid.rows if is_remark(grid, row))])
     return grid.turn(rows)
 
@@ -209,7 +209,7 @@ def _with_measures(grid: Sheet, headers: list[str], row: Row) -> list[str]:
     if grid.separator == SPACES and len(measures) == len(headers) - 1:
         measures = ["", *measures]  # names have no unit
     elif grid.separator == SPACES and len(measures) != len(headers):
-        raise _wrong_width(grid, row, len(headers), "the header")
+        raise grid.wrong_width(row, len(headers), "the header")
     return [with_measure(text, Row(0, measures).cell(i)) for i, text in enumerate(headers)]
 
 
@@ -249,19 +249,4 @@ def _check_widths(grid: Sheet, rows: list[Row], headers: list[str]) -> None:
     for row in rows:
         too_long = len(row.cells) > width and (any(row.cells[width:]) or not padded)
         if too_long or (grid.separator and len(row.cells) < needed):
-            raise _wrong_width(grid, row, width, model)
-
-
-def _wrong_width(grid: Sheet, row: Row, width: int, model: str) -> InputError:
-    if grid.separator == SPACES:
-        remedy = "Write - for a blank, and put names and headers that have spaces in quotes."
-    elif len(row.cells) < width:
-        remedy = "Keep the separators of blank cells."
-    elif grid.separator == ",":
-        remedy = "Put names and numbers that have a comma in quotes."
-    else:
-        remedy = "Give every column a header."
-    return InputError(
-        f"{grid.origin}, {grid.row_name(row)}: it has {counted(len(row.cells), 'cell')}, but "
-        f"{model} has {width}. {remedy}"
-    )
+            raise grid.wrong_width(row, width, model)

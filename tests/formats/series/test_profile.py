@@ -239,6 +239,8 @@ REFUSED = [
     ("Hour,Demand\n1,7\n2,\n3,9\n", "row 3, column 2.*blank"),
     ("Hour,Demand\n1,7\n2,8\n3,\n", "row 4, column 2.*blank"),
     ("Hour,Demand\n1,\n2,8\n3,9\n", "row 2, column 2.*blank"),
+    ("Time,Demand\n0:00,n/a\n1:00,8\n2:00,9\n", "row 2, column 2.*not a number"),
+    ("Date,Zone,Load\n2031-03-01,N,\n2031-03-02,N,8\n", "row 2, column 3.*blank"),
     ("Demand\n7\n8\nx9\n", "'x9' is not a number"),
     ("Hour,Demand\n1,700,5\n2,750,5\n", "row 2: it has 3 cells"),
     (timed("1|2|3|4", "Hour,Load (%)"), "does not say of how many MW"),

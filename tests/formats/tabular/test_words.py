@@ -7,7 +7,8 @@ import pytest
 from msgo_jax.formats.tabular.headers import parse_header, spaced_words
 from msgo_jax.formats.tabular.words import TABLE, says, spells
 
-ENTRIES = [f"{group}.{key}" for group in TABLE.keys() - {"parts", "unit"} for key in TABLE[group]]
+GROUPS = TABLE.keys() - {"parts", "unit", "greek"}
+ENTRIES = [f"{group}.{key}" for group in GROUPS for key in TABLE[group]]
 
 
 @pytest.mark.parametrize("name", sorted(ENTRIES))

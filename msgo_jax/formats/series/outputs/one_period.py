@@ -8,6 +8,8 @@ from msgo_jax.formats.tabular.headers import parse_header
 from msgo_jax.formats.tabular.layout import MAX_TITLE_ROWS
 from msgo_jax.formats.tabular.unit_names import bare_name, counts_up, unit_labels, unit_numbers
 
+_ONE_LINE = "A dispatch is one column or one row."
+
 
 def table_outputs(grid: Sheet, names: list[str]) -> tuple[list[float], list[str]]:
     """The outputs in a table, in its order, and their labels if it has any."""
@@ -68,10 +70,7 @@ def _named_across(grid: Sheet, names: list[str]) -> list[Row]:
             f"{grid.origin}: it has {counted(len(rows), 'row')} of outputs, but the system has one "
             "period. Keep one row, or label it Output."
         )
-    for row in rows if grid.separator else ():
-        is_short = grid.separator == SPACES and len(row.cells) < len(header.cells)
-        if is_short or any(row.cells[len(header.cells) :]):
-            raise _uneven(grid, header, row)
+    grid.check_widths(rows, len(header.cells), f"row {header.number}", _ONE_LINE)
     for line in grid.rows[at + 1 :]:
         if line.number < rows[0].number:
             check_title(line.cell(units[0]), grid.place(line, units[0]))
@@ -84,13 +83,6 @@ def _named_across(grid: Sheet, names: list[str]) -> list[Row]:
         Row(row.number, [cell if i in kept else "" for i, cell in enumerate(row.cells)])
         for row in (header, *rows)
     ]
-
-
-def _uneven(grid: Sheet, above: Row, row: Row) -> InputError:
-    return InputError(
-        f"{grid.origin}, row {row.number}: it has {counted(len(row.cells), 'cell')}, but row "
-        f"{above.number} has {len(above.cells)}. A dispatch is one column or one row."
-    )
 
 
 def _check_widths(grid: Sheet, model: Row, rows: list[Row]) -> None:
@@ -129,7 +121,7 @@ def _rows_across(grid: Sheet, known: set[str], size: int) -> list[Row]:
     if sum(map(bool, above.cells)) >= count and len(above.cells) == len(last.cells):
         return [above, last]
     if named or len(numeric) == 2:
-        raise _uneven(grid, above, last)
+        raise grid.wrong_width(last, len(above.cells), f"row {above.number}", _ONE_LINE)
     return [last]
 
 

@@ -12,7 +12,6 @@ from msgo_jax.formats.series.outputs.words import check_megawatts, check_title, 
 from msgo_jax.formats.series.periods.reshape import widened
 from msgo_jax.formats.series.periods.table import (
     PeriodTable,
-    check_widths,
     period_table,
     without_titles,
 )
@@ -49,7 +48,7 @@ def table_schedule(grid: Sheet, names: list[str], periods: int) -> tuple[np.ndar
             f"{grid.origin}: there are as many periods as units, so the table could be either way "
             f"round. Head each unit's column, or row, with its name, such as {names[0]!r}."
         )
-    check_widths(upright.table)
+    upright.table.check_widths()
     table, units = best.table, best.units
     grid, header = table.grid, table.header
     labels = [header.cell(i) for i in units]
@@ -144,6 +143,6 @@ def _widened(grid: Sheet, names: list[str]) -> Sheet:
     naming = [i for i in table.columns if parse_header(header.cell(i)).key == "name"]
     if not (table.times and len(outputs) == len(naming) == 1):
         return grid
-    check_widths(table)
+    table.check_widths()
     check_megawatts(header.cell(outputs[0]), grid.place(header, outputs[0]))
     return widened(table, naming[0], outputs).grid

@@ -5,15 +5,17 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from msgo_jax.errors import InputError, counted
+from msgo_jax.errors import InputError
 from msgo_jax.formats.raw.numerals import is_blank, is_number
 from msgo_jax.formats.raw.sheet import SPACES, Row, Sheet
 from msgo_jax.formats.series.moments import parse_moment
 from msgo_jax.formats.series.periods.times import are_times, tells_time, time_role
 from msgo_jax.formats.tabular.headers import parse_header, with_measure
-from msgo_jax.formats.tabular.layout import MAX_TITLE_ROWS
+from msgo_jax.formats.tabular.layout import MAX_COLUMNS, MAX_TITLE_ROWS
 from msgo_jax.formats.tabular.unit_names import bare_name, counts_up
 from msgo_jax.formats.tabular.words import regex
+
+_SAMPLE = 2000  # rows at either end that show the width
 
 
 class PeriodTable(NamedTuple):
@@ -25,6 +27,11 @@ class PeriodTable(NamedTuple):
     times: dict[int, str]  # the columns that tell the periods, with their headers
     columns: list[int]  # the others that are not empty
     whole_days: bool = False  # whether each date has all its periods
+
+    def check_widths(self) -> None:
+        """Refuse a row that does not fit the header, or else the first row."""
+        model = self.header if self.header.cells else self.rows[0]
+        self.grid.check_widths(self.rows, len(model.cells), f"row {model.number}")
 
     def time(self, row: Row) -> str:
         """A row's time, as it is written."""
@@ -42,11 +49,14 @@ def without_titles(grid: Sheet, is_header: Callable[[list[str]], bool]) -> tuple
     """
     spaced = grid.separator == SPACES
     rows = [_with_whole_times(row) for row in grid.rows] if spaced else grid.rows
-    sizes = Counter(len(row.cells) for row in rows if any(map(is_number, row.cells)))
+    sample = rows[:_SAMPLE] + rows[_SAMPLE:][-_SAMPLE:]
+    sizes = Counter(len(row.cells) for row in sample if any(map(is_number, row.cells)))
     width = max(sizes, key=lambda size: (sizes[size], size), default=0)
     first = _first_data(rows, width, is_header)
     if first is None or not sizes:
         raise InputError(f"{grid.origin}: found no numbers.")
+    while first and any(timed := _timed(rows[first])) and _timed(rows[first - 1]) == timed:
+        first -= 1  # a period whose value is no number is no title
     if first > MAX_TITLE_ROWS:
         raise InputError(f"{grid.origin}: over {MAX_TITLE_ROWS} rows stand above the numbers.")
     last = len(rows)
@@ -61,6 +71,10 @@ def without_titles(grid: Sheet, is_header: Callable[[list[str]], bool]) -> tuple
         lines = [header, *(r for r in lines if r.number > header.number and _has_measures(r))]
     titles = [row for row in above if row not in lines] + rows[last:]
     return replace(grid, rows=lines + rows[first:last]), titles
+
+
+def _timed(row: Row) -> list[bool]:
+    return [are_times([cell]) for cell in row.cells[:MAX_COLUMNS]]
 
 
 def _first_data(rows: list[Row], width: int, is_header: Callable[[list[str]], bool]) -> int | None:
@@ -121,18 +135,6 @@ def period_table(grid: Sheet, names: set[str]) -> PeriodTable:
     if len(times) > 1 and not header.cell(filled[0]) and is_number(rows[0].cell(filled[0])):
         times.pop(filled[0], None)  # pandas' row numbers, beside the times themselves
     return PeriodTable(grid, header, rows, times, columns)
-
-
-def check_widths(table: PeriodTable) -> None:
-    """A cell too many may be the decimals of a number, and one too few shifts those after it."""
-    grid, model = table.grid, table.header if table.header.cells else table.rows[0]
-    for row in table.rows if grid.separator and not grid.turned else ():
-        is_short = grid.separator == SPACES and len(row.cells) < len(model.cells)
-        if is_short or any(row.cells[len(model.cells) :]):
-            raise InputError(
-                f"{grid.origin}, row {row.number}: it has {counted(len(row.cells), 'cell')}, but "
-                f"row {model.number} has {len(model.cells)}."
-            )
 
 
 def _is_data(row: Row, width: int) -> bool:

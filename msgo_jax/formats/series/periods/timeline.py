@@ -35,9 +35,7 @@ def read_timeline(
     """
     grid, rows, part = table.grid, table.rows, part or Part()
     columns = {i: text for i, text in table.times.items() if any(row.cell(i) for row in rows)}
-    ways = [Times(_HOUR * np.arange(len(rows)), "count")]
-    if columns:
-        ways = read_times(grid, rows, columns, hours, table.whole_days)
+    ways = read_times(grid, rows, columns, hours, table.whole_days)
     try:
         return _timeline(table, ways[0], cyclic, part)
     except InputError as error:

@@ -74,7 +74,7 @@ def tells_time(header: str, cells: Sequence[str]) -> bool:
     """Whether a column can be read as a part of the time."""
     sample, role = [cell for cell in cells[:50] if cell], time_role(header)
     if role == "zone":
-        return all(cell.lower() in ZONES for cell in sample)
+        return True
     if role and 2 * sum(_number(cell) is not None for cell in sample) > len(sample):
         return True
     return are_times(sample) or (len(set(sample)) > 1 and bool(compact_moments(sample)))
@@ -108,6 +108,8 @@ def read_times(
     stamps.sort(key=lambda column: ("utc" in column[0].lower(), _is_ending(column[0])))
     clocks = [(h, moments) for h, moments in stamps if len({m.hours for m in moments}) > 1]
     dates = next((moments for _, moments in clocks[:1] + stamps if moments[0].days), None)
+    if not (stamps or numbers):
+        return [Times(3600 * np.arange(len(rows)), "count")]
     found = []
     for days in _days(grid, dates, numbers):
         if clocks:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from msgo_jax.errors import InputError, counted, note, warn
+from msgo_jax.errors import InputError, note, warn
 from msgo_jax.formats.raw.dataframe import cell_text, memory_sheet
 from msgo_jax.formats.raw.numerals import is_blank, is_number, readings
 from msgo_jax.formats.raw.sheet import SPACES, Row, Sheet
@@ -190,12 +190,7 @@ def _is_row_of_units(row: Row) -> bool:
 
 
 def _check_widths(grid: Sheet, header: list[str], data: list[Row], width: int) -> None:
-    for row in data if grid.separator else ():
-        if any(row.cells[width:]) or (grid.separator == SPACES and len(row.cells) < width):
-            raise InputError(
-                f"{grid.origin}, row {row.number}: it has {counted(len(row.cells), 'cell')}, but "
-                f"most rows have {width}."
-            )
+    grid.check_widths(data, width, "the usual row")
     if grid.separator == "," and 1 < len(header) < width:
         raise InputError(
             f"{grid.origin}, row {data[0].number}: it has more cells than the header. Put numbers "

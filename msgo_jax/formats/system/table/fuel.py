@@ -7,19 +7,10 @@ from msgo_jax.formats.raw.numerals import Percentage
 from msgo_jax.formats.system.table.columns import COST, Column, by_key
 from msgo_jax.formats.system.table.doubts import Doubts
 from msgo_jax.formats.tabular.headers import IGNORE
+from msgo_jax.formats.tabular.words import TABLE, factors
 
-_BTU, _CALORIE = 1.05505585262, 4.1868  # GJ in a million Btu, and in a Gcal
-# Each unit of heat in GJ, and the GJ to which a price without a unit refers beside it. As in the
-# field's textbooks, MBtu is a million Btu.
-HEAT = {
-    "btu": (_BTU / 1e6, _BTU),
-    **dict.fromkeys(("mbtu", "mmbtu"), (_BTU, _BTU)),
-    **{"kj": (1e-6, 1), "mj": (1e-3, 1), "gj": (1, 1)},
-    **{"kcal": (_CALORIE / 1e6, _CALORIE), "mcal": (_CALORIE / 1e3, _CALORIE)},
-    "gcal": (_CALORIE, _CALORIE),
-    **dict.fromkeys(("mwh", "mwhth", "mwht"), (3.6, 3.6)),
-    **dict.fromkeys(("kwh", "kwhth"), (0.0036, 0.0036)),
-}
+HEAT = factors("heat")
+_PRICED_BY = TABLE["unit"]["heat_of_price"]
 _CURVE = (*COST, "cost_formula", "valve_amplitude")
 _RATES = ("heat_rate", "efficiency")
 _LARGEST_HEAT_RATE = 100  # MBtu/MWh; a larger figure is in Btu/kWh or kJ/kWh
@@ -140,7 +131,7 @@ def _check_rate(price: Column, rate: Column, doubts: Doubts) -> None:
 def _convert(column: Column, price: Column, doubts: Doubts) -> None:
     unit, per = "mwh" if column.key == "efficiency" else column.header.amount, price.header.per
     if unit in HEAT and (per in HEAT or not per):
-        factor = HEAT[unit][0] / (HEAT[per][0] if per else HEAT[unit][1])
+        factor = HEAT[unit] / HEAT[per or _PRICED_BY.get(unit, unit)]
         column.scale *= 1 / factor if column.key == "efficiency" else factor
     elif unit and per and unit != per and not (price.given and _is_money(column)):
         doubts.fault([column, price], "their amounts of fuel differ. Convert one to the other's")

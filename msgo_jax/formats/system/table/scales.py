@@ -11,7 +11,7 @@ from msgo_jax.formats.system.table.columns import Column, by_key, is_pypsa
 from msgo_jax.formats.system.table.doubts import Doubts
 from msgo_jax.formats.system.table.fuel import HEAT
 from msgo_jax.formats.tabular.headers import IGNORE, MEGAWATTS, TERMS, Header, parse_header
-from msgo_jax.formats.tabular.words import factors, says
+from msgo_jax.formats.tabular.words import TABLE, factors, says
 
 # The power of P that each coefficient multiplies.
 ORDERS = {
@@ -28,9 +28,7 @@ _POWERS = (*SHARES, "p_max", "p_rated", "zone_start", "zone_end", "prohibited_zo
 _IN_AN_HOUR = {unit: int(count) for unit, count in factors("time").items()}
 _PERIODS = dict.fromkeys(("", "period", "timeperiod", "interval"), 1) | _IN_AN_HOUR
 _SPEEDS = ("", "-", "m/s", "m/sec", "ms-1")
-_CENTS = ("¢", "c", "ct", "cent", "cents")
-_SAME_MONEY = {"usd": "$", "us$": "$", "dollar": "$", "dollars": "$", "eur": "€", "euro": "€"}
-_SAME_MONEY |= {"gbp": "£", "inr": "rs", "₹": "rs", "rmb": "¥", "yuan": "¥"}
+_CENTS, _SAME_MONEY = ("¢", "c", "ct", "cent", "cents"), TABLE["unit"]["money"]
 _PLAUSIBLE_PRICES = (1, 1000)  # money per MWh
 
 

@@ -33,7 +33,7 @@ def scale_segments(columns: list[Column], doubts: Doubts) -> None:
             amount, power = ("btu", "kw") if is_large else ("mmbtu", "mw")
         if amount not in HEAT or per not in HEAT or power not in ("kw", "mw"):
             return doubts.fault(rates, "give their unit, as in (Btu/kWh), and that of the price")
-        column.scale = HEAT[amount][0] / HEAT[per][0] * (1000 if power == "kw" else 1)
+        column.scale = HEAT[amount] / HEAT[per] * (1000 if power == "kw" else 1)
         column.remark(f"in {amount}/{power}h, times fuel_price")
 
 
