@@ -20,13 +20,16 @@ _DATE = re.compile(
 )
 # "7:30", "07:30:00.0", "7h30", "7 pm", "1 day, 0:00:00", perhaps before "Z", "EST" or "+01:00".
 _CLOCK = re.compile(
-    r"(?:(?P<days>\d{1,4}) days?,? )?(?P<hour>\d{1,4})(?=[:h]| ?[ap]\.?m)"
+    r"(?:(?P<days>\d{1,4}) days?,? )?(?P<hour>\d{1,4})(?:[ab](?=:))?(?=[:h]| ?[ap]\.?m)"
     r"(?:[:h](?P<minute>[0-5]\d)?(?::(?P<second>[0-5]\d(?:\.\d+)?))?)?(?: ?(?P<half>[ap])\.?m\.?)?"
-    rf"(?: ?\(?(?P<zone>uhr|{'|'.join(ZONES)})\)?)?"
+    rf"(?: ?\(?(?P<zone>uhr|dst|\*|{'|'.join(ZONES)})\)?)?"
     r"(?: ?(?P<sign>[-+])(?P<ahead>\d\d):?(?P<more>\d\d)?)?"
 )
 # 20310301, perhaps with its hour, minute and second.
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:([01]\d|2[0-4])([0-5]\d)?([0-5]\d)?)?")
+# "20310301 07:30" and "2031年3月1日"; and the dot of "1.3.2031 07.30".
+_RUN_TOGETHER = re.compile(r"^(\d{4})(?:(\d\d)(\d\d) (?=\d\d?:)|年(\d\d?)月(\d\d?)日 ?)")
+_DOTTED_CLOCK = re.compile(r"(?<=\d{4} \d\d)\.(?=\d\d$)")
 # "1 Mar 2031".
 _SPACED_DATE = re.compile(rf"\b(\d\d?) ({_MONTH}) (\d{{4}})\b", re.IGNORECASE)
 # What joins the ends of a span: the "-" of "00:00-01:00", or " to ".
@@ -64,6 +67,8 @@ def parse_moment(cell: str, as_span: bool = False) -> Moment | None:
     text = plain_signs(cell).lower()
     if len(text) > 80:
         return None
+    if text[4:5] != "-":
+        text = _DOTTED_CLOCK.sub(r":", _RUN_TOGETHER.sub(r"\1-\2\4-\3\5 ", text).strip())
     whole = _instant(text)
     if whole and whole.days and not as_span:
         return whole
@@ -105,8 +110,8 @@ def _instant(text: str, bare_hour: bool = False) -> Moment | None:
             return None
         if not text:
             return Moment(days, None)
-    if (bare_hour or days) and text.isascii() and text.isdigit() and len(text) < 3:
-        return Moment(days, int(text))
+    if (bare_hour or days) and (hour := text.removesuffix("*")).isdecimal() and len(hour) < 3:
+        return Moment(days, int(hour))
     if not (clock := _clock(text)):
         return None
     if days and days[0] and 0 < days[0] - _EXCEL_EPOCH < 60:

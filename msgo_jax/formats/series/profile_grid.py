@@ -25,7 +25,7 @@ from msgo_jax.formats.series.periods.table import (
 )
 from msgo_jax.formats.series.periods.times import are_times, time_role
 from msgo_jax.formats.tabular.layout import MAX_COLUMNS, MAX_TITLE_ROWS, is_summary
-from msgo_jax.formats.tabular.unit_names import counts_up
+from msgo_jax.formats.tabular.unit_names import bare_name, counts_up
 from msgo_jax.model.fields import MAX_PERIODS
 
 _IN_MEMORY = "profile"
@@ -53,7 +53,9 @@ def profile_table(
         grid, size = _memory_grid(source, origin, decimal, is_whole)
     table, titles = _upright(grid, names, heads)
     _check_gaps(table, size)
-    return table, [" ".join(row.cells) for row in titles]
+    # A cell that is a unit and nothing else states it.
+    cells = ([f"in {c}" if c.lower() in ("w", "wh") else c for c in row.cells] for row in titles)
+    return table, [*map(" ".join, cells)]
 
 
 def check_periods(count: float, origin: str) -> None:
@@ -94,8 +96,13 @@ def _vectors(workspace: Workspace) -> Sheet:
     size = max((max(variable.shape) for variable in variables), default=0)
     used = set().union(*(v.sources for v in variables if max(v.shape) == size))
     wanted = [v for v in variables if max(v.shape) in (size, 0) and v.name not in used]
+    wanted.sort(key=lambda variable: 1 in variable.shape)
     if not size or not wanted:
         raise InputError(f"{workspace.origin}: found no vector of demands, such as Pd = [700 750].")
+    if 1 not in wanted[0].shape and wanted[0].value is not None:  # as hours beside demands
+        matrix = workspace.value(wanted[0])
+        lines = [Row(i, [*map(cell_text, row)]) for i, row in enumerate(matrix, start=1)]
+        return Sheet(workspace.origin, lines)
     columns = [map(cell_text, workspace.value(variable).ravel()) for variable in wanted]
     titles = [Row(0, [f"% {v.remark}"]) for v in wanted if v.remark]
     header = ["Demand"] if len(wanted) == 1 else [variable.short_name for variable in wanted]
@@ -112,9 +119,14 @@ def _memory_grid(
     if isinstance(source, Mapping) and _has_periods_as_keys(source):
         is_flat = not any(isinstance(entry, Mapping) for entry in source.values())
         source = [*source.items()] if is_flat else [{"Time": k, **v} for k, v in source.items()]
-    if getattr(getattr(source, "index", None), "nlevels", 1) > 1:  # as a date and an hour
-        source = source.rename(source.name or "Demand") if is_series(source) else source
-        source = source.reset_index()
+    levels = list(getattr(getattr(source, "index", None), "names", ()))
+    if is_series(source) and (levels[1:] or any(levels)) and not isinstance(source.name, str):
+        source = source.rename("Demand")
+    if len(levels) > 1:  # a date and an hour, or the hour and the minute of one column
+        are_numbers = all(level.dtype.kind == "i" for level in source.index.levels)
+        if levels[0] and levels == levels[:1] * 2 and are_numbers:
+            source = source.rename_axis(["Hour", "Minute"])
+        source = source.reset_index(allow_duplicates=True)
     parts = source.values() if isinstance(source, Mapping) else [source]
     sized = [p for p in parts if isinstance(p, Sized) and (is_listed(p) or is_frame(p))]
     size = max(map(len, sized), default=0)
@@ -136,29 +148,45 @@ def _upright(
 ) -> tuple[PeriodTable, list[Row]]:
     """The table with a row per period, without totals, and the lines of text around it."""
     grid, titles = without_titles(grid, lambda cells: len(cells) > 1 and any(map(heads, cells)))
-    rows = [row for row in grid.rows[1:] if not _is_statistic(next(filter(None, row.cells)))]
-    if not (table := rows and lengthened(replace(grid, rows=grid.rows[:1] + rows))):
+    corner, rows = grid.rows[0].cells[0], _without_totals(grid.rows)
+    if table := len(rows) > 1 and lengthened(replace(grid, rows=rows)):
+        titles.append(Row(0, [corner]))
+    else:
         if _runs_across(grid):
-            grid = grid.turn(grid.rows)
-            rows = [
-                row for row in grid.rows[1:] if not _is_statistic(next(filter(None, row.cells)))
-            ]
-        table = period_table(replace(grid, rows=grid.rows[:1] + rows), names)
+            rows = _without_totals((grid := grid.turn(grid.rows)).rows)
+        table = period_table(replace(grid, rows=rows), names)
         table.check_widths()
-    if not table.times and len(table.columns) == 2 and not table.header.cells:
-        first, second = table.columns
-        if all(map(str.isdigit, cells := table.cells(first))) and counts_up(cells[:2]):
-            table = table._replace(times={first: ""}, columns=[second])
+    if not table.times and len(table.columns) > 1:
+        first, *others = table.columns
+        text, cells = table.header.cell(first), table.cells(first)
+        if text and not heads(text) and bare_name(text) not in names and counts_up(cells):
+            table = table._replace(times={first: "Period"}, columns=others)
+        elif len(others) == 1 and not table.header.cells and counts_up(cells[:2]):
+            table = table._replace(times={first: ""}, columns=others)
+    for index in table.columns:  # a column of one word, such as kW or PT15M, is as good as a title
+        words = {row.cell(index) for row in table.rows[:_SAMPLE]}
+        if len(words) < 4 and not any(is_number(word) or len(word) > 20 for word in words):
+            titles += [Row(0, [word]) for word in words]
     if (naming := naming_column(table)) is not None:
         values = numeric_columns(table)
         table = widened(table, naming, [i for i in values if heads(table.header.cell(i))] or values)
     return table, titles
 
 
-def _is_statistic(label: str) -> bool:
-    return not label[0].isdigit() and (
-        is_summary(label) or label.casefold().strip(" :.") in _STATISTICS
-    )
+def _without_totals(rows: list[Row]) -> list[Row]:
+    """Without sums, nor the likes of "Peak" at the end. The first row stays."""
+    labels = [next(filter(None, row.cells)) for row in rows]
+    kept = [
+        i for i, text in enumerate(labels) if not i or text[0].isdigit() or not is_summary(text)
+    ]
+    # Where each record starts with a letter for its kind, the last may have another.
+    is_lettered = len(labels) > 3 and len(labels[-1]) == 1 and labels[-3] == labels[-2] == "D"
+    while kept[1:] and (
+        labels[kept[-1]].casefold().strip(" :.") in _STATISTICS
+        or (is_lettered and labels[kept[-1]] != "D")
+    ):
+        kept.pop()
+    return [rows[i] for i in kept]
 
 
 def _runs_across(grid: Sheet) -> bool:
@@ -166,6 +194,8 @@ def _runs_across(grid: Sheet) -> bool:
     top, *below = ([cell for cell in row.cells if cell] for row in grid.rows[:MAX_COLUMNS])
     if not below:
         return len(top) > 1
+    if len(below) > 2 and 2 * len({row[0] for row in below}) <= len(below):
+        return False  # a label that repeats, such as "Demand", is a record's kind
     if all(not is_number(row[0]) and not are_times(row[:1]) for row in below):
         is_timed = are_times(top[1:]) or (time_role(top[0]) and any(map(is_number, top)))
         if is_timed or any(is_demand(row[0]) and any(map(is_number, row)) for row in (top, *below)):

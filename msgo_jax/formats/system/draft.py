@@ -12,6 +12,7 @@ class Request(NamedTuple):
     peak: float | None = None  # the highest demand that is given, to replace the source's own
     has_demand: bool = False  # the source's own demand is not needed
     has_losses: bool = False  # nor are its own losses
+    has_hours: bool = False  # the length of a period is given
 
 
 class Draft(NamedTuple):

@@ -94,7 +94,8 @@ def load_system(
     else:
         profile = MemorySource("profile", profile_decimal, sheet=profile_sheet, value=profile)
     has_demand = demand is not None or profile is not None
-    request = Request(columns, base_mva, _peak(demand), has_demand, losses is not None)
+    given = has_demand, losses is not None, period_hours is not None
+    request = Request(columns, base_mva, _peak(demand), *given)
     others = [other for other in (loss_source, profile) if isinstance(other, Source)]
     read = _opened(source, others, columns=columns, decimal=decimal, encoding=encoding, sheet=sheet)
     draft = read(request)

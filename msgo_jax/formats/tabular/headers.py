@@ -26,6 +26,7 @@ _SYMBOL = re.compile(f"{_FAMILY}([a-h]|[abc][012]|{'|'.join(GREEK.values())})i?{
 _LATEX = re.compile(r"\\(?:text(?:bf|it|rm)?|math(?:rm|bf|it))|[\\{}]")
 _FORMULA = re.compile(r"^\$([^$/]*)\$")  # "$P_i^{\min}$"
 _BRACKETED_NAME = re.compile(r"\((min|max|i|up|down)\)")  # "P(min)", where the brackets are no unit
+_SIGNED_RAMP = re.compile(r"^ramp ?([-+])(?= ?[(\[]|$)")
 _SHARE = "percent(?:age)?|pct|share|frac(?:tion)?"
 _HEAT = "m{0,2}btu|[gmk]j|[gmk]cal"
 _MONEY_CODE = "usd|eur|rs|inr|gbp|yuan|rmb"
@@ -33,7 +34,7 @@ _MEASURE = re.compile(
     "|".join(
         (
             r"[(\[].*|(?:,| in ) ?\S.*",  # "Pmax (MW)", "Pmax, MW", "Pmax in MW"
-            r"(?<=[ _/])(?:[kmg]we?(?:\b|_)|[$€£¥₹%]|(?:rad|kg|lbs?|t|tons?|1)/).*",  # "b $/MWh"
+            r"(?<=[ _/])(?:[千万]?[kmg]we?(?:\b|_)|[$€£¥₹%]|(?:rad|kg|lbs?|t|tons?|1)/).*",
             rf"(?<=[ _/])(?:{_MONEY_CODE}|{_HEAT})(?:\b|_).*",  # "Heat_rate_MMBTU_per_MWh"
             rf"(?<=[ _])per[ _](?:[kmg]w|(?:w|pu)$|\d*min|h(?:ou)?r|unit|{_HEAT}).*",  # "a_per_h"
             r"(?<=[ _])(?:p\.?u\.?$|x ?10.*)|[×*] ?10.*",  # "p_min_pu", "a x10^-3"
@@ -116,6 +117,7 @@ def parse_header(text: str) -> Header:
     plain = plain_signs(unicodedata.normalize("NFKC", text[:200])).casefold()
     plain = _LATEX.sub("", _FORMULA.sub(r"\1", plain))
     plain = _BRACKETED_NAME.sub(r"\1", plain)
+    plain = _SIGNED_RAMP.sub(lambda sign: "ramp up" if sign[1] == "+" else "ramp down", plain)
     found = _MEASURE.search(plain, 0 if plain[:1] in "([" else 1)
     name, measure = (plain[: found.start()], found[0]) if found else (plain, "")
     measure = measure.removeprefix(" in ").strip("()[], ")

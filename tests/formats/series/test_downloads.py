@@ -59,6 +59,9 @@ SPELLINGS = {
     "datetime_beginning_utc,datetime_beginning_ept": lambda a, b: (
         f"{a + dt.timedelta(hours=4):%m/%d/%Y %I:%M:%S %p},{a:%m/%d/%Y %I:%M:%S %p}"
     ),
+    "PublishTime,Start_GMT,Trading date": lambda a, b: f"{DAY},{a:%FT%TZ},{a:%F}",
+    "日期": lambda a, b: f"{a.year}年{a.month}月{a.day}日 {a:%H:%M}",
+    "Tijd": lambda a, b: f"{a:%d.%m.%Y %H.%M}",
     "Interval Ending": lambda a, b: f"{b}",
     "Start,End": lambda a, b: f"{a:%d %b %Y %H:%M},{b:%d %b %Y %H:%M}",
     "Date,Time": lambda a, b: f"{a:%Y/%m/%d},{a.hour}:{a:%M}",
@@ -323,3 +326,65 @@ def test_a_profile_that_is_too_long_names_the_flags_and_they_work(msgo, write):
 )
 def test_a_script_keeps_its_arithmetic(script, write):
     assert read(write(script, "day.m"))[0] == pytest.approx([100, 101])
+
+
+@pytest.mark.parametrize(
+    "header", ["Date_GMT,Date_Local", "Start (UTC),Trading date"], ids=["clock", "date"]
+)
+def test_the_day_that_is_picked_is_the_local_one(header, write):
+    local = pd.date_range(DAY, periods=72, freq="h")
+    second = local if "Local" in header else local.date
+    times = [f"{a},{b}" for a, b in zip(local + pd.Timedelta(hours=7), second, strict=True)]
+    path = write(table(header, times))
+    assert read(path, start="2031-03-15", end="2031-03-15")[0] == loads(24, 24)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Time,Load,Unit\n00:00,2000,kW\n01:00,3000,kW",
+        "Einheit: kW\nZeit;Last\n00:00;2000\n01:00;3000",
+        "System load, GW\n\nHour;Load\n1;0.002\n2;0.003",
+        "时间,负荷\n,万kW\n00:00,0.2\n01:00,0.3",
+        "Time,Load (kWh/h)\n00:00,2000\n00:15,3000",
+        "Time,consumption_kilowatt_hours\n00:00,500\n00:15,750",
+    ],
+)
+def test_a_unit_counts_wherever_it_stands(text, write):
+    assert read(write(text))[0] == [2, 3]
+
+
+@pytest.mark.parametrize("lost", [range(24, 27), range(44, 48)])
+def test_a_picked_day_that_lacks_its_first_or_last_hours_is_refused(lost, write):
+    times = [time for i, time in enumerate(spelt("Time", DAY, 60, 72)) if i not in lost]
+    with pytest.raises(InputError, match="a period is missing"):
+        read(write(table("Time", times)), start="2031-03-15", end="2031-03-15")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (table("Blk", range(1, 97)), "--period_hours=0.25"),
+        (table("Settlement Period", range(1, 13)), "--period_hours"),
+        (table("Period,Duration (h)", ["1,6", "2,6"]), "--period_hours"),
+        (table("Period,Hours", ["1,8", "2,12", "3,4"]), "each period's length"),
+        (table("Date", ["2031-03-14"] * 3 + ["2031-03-15"] * 3), "repeats.*--period_hours"),
+        (table("Date,Hour", ["2031-03-30,22", "2031-03-30,23"]) + "2031-03-30,24,", "blank"),
+    ],
+    ids=range(6),
+)
+def test_no_length_is_assumed_where_the_file_hints_at_another(text, cause, write):
+    with pytest.raises(InputError, match=cause):
+        read(write(text))
+
+
+def test_a_dates_closing_midnight_is_its_last_period(write):
+    times = [f"2031-03-{14 + i // 24},{(i + 1) % 24:02}:00" for i in range(48)]
+    assert read(write(table("Date,Hour Ending", times[:24]))) == (loads(24), 1)
+    assert read(write(table("Date,Time", times)), end="2031-03-14") == (loads(24), 1)
+
+
+def test_other_figures_in_headers_are_no_length(write):
+    assert read(write(table("Hour (24h)", [1, 2]))) == (loads(2), 1)
+    days = [f"{day},{hour}" for day in ("Mon", "Tue") for hour in range(1, 25)]
+    assert read(write(table("Day,Hour", days))) == (loads(48), 1)

@@ -26,11 +26,13 @@ _WITH_MEASURE = re.compile(
 )
 # A unit of power, of energy or of shares among other words: the "kw" of "kW, forecast".
 _MEASURE = re.compile(
-    rf"(?<![a-z/])(?:(?P<power>{_UNITS})(?P<energy>[ ·*-]?(?:h|hours?|ч|时))?|p\.?u\b|per.unit"
-    r"|percent)(?![a-z/])|%"
+    rf"(?<![a-z/])(?:(?P<power>{_UNITS})(?P<energy>[ _·*-]?(?:h|hours?|ч|时)"
+    r"(?:(?P<rate>/hr?)|/(?:hh|\d+ ?min|period|interval))?)?|p\.?u\b|per.unit|percent)(?![a-z/])|%"
 )
 # What makes the next words a title's unit for the table: "Load in kW", "Demand (GW)", "Unit: kW".
-_IN_TITLE = re.compile(rf"(?:\bin |[(\[]|\bunits?\W+|单位\W*)({_MEASURE.pattern})")
+_IN_TITLE = re.compile(rf"(?:\bin |[(\[]|\bunits?\W+)({_MEASURE.pattern})")
+# Any other unit of power that belongs to no figure: "Hourly load kW", but not "a 5 GW system".
+_LOOSE = re.compile(rf"(?<![\d千万])(?<!\d )(?!w(?!att))(?=(?:{_UNITS}))({_MEASURE.pattern})")
 _OWN_MEASURES = {"irradiance_max": r"w/m(?:\^?2|²)", "cost_linear": r"(?:[$€£¥₹]|usd|eur|gbp)/mwh"}
 _LISTED = 20  # columns in a message
 
@@ -62,7 +64,9 @@ def profile_columns(
 ) -> list[Column]:
     """The columns that have a meaning. `chosen` is --demand_column, whose columns add up."""
     grid, header, numeric = table.grid, table.header, numeric_columns(table)
-    stated = {found[1] for title in titles for found in _IN_TITLE.finditer(title[:500].lower())}
+    lines = [title[:500].lower() for title in titles]
+    stated = {found[1] for line in lines for found in _IN_TITLE.finditer(line)}
+    stated = stated or {found[1] for line in lines for found in _LOOSE.finditer(line)}
     demands = [] if chosen is None else _chosen(table, chosen)
     columns = [_power(i, header.cell(i), DEMAND) for i in demands]
     strays = []
@@ -144,6 +148,11 @@ def _choice(table: PeriodTable, candidates: list[int]) -> str:
         f"{i + 1} {text[:60]}".strip() for i, text in zip(candidates, texts, strict=False)
     )
     flags = (f"--demand_column={shlex.quote(','.join(part))}" for part in (names[:1], names[:2]))
+    if len(candidates) >= 23:
+        return (
+            "If each column is a period, head them 00:00, 01:00 and so on, and the first Date. If "
+            f"they are zones, name those of the demand, as with {[*flags][1]}"
+        )
     if len(candidates) == 1:
         return f"To read the demand and leave the other columns out, use {next(flags)}"
     return (
@@ -167,7 +176,7 @@ def factor(column: Column, unit: Mapping[str, Any] | None, hours: float, place: 
     if not found or says("profile.factor", measure) or re.search(r"[\d²³] ?[kmg]?w", measure):
         raise InputError(f"{place}: {measure[:40]!r} is no unit of power. Write MW, kW or GW.")
     if found["power"]:
-        return MEGAWATTS[found["power"]] / (hours if found["energy"] else 1)
+        return MEGAWATTS[found["power"]] / (hours if found["energy"] and not found["rate"] else 1)
     if unit is None or (size := rating(unit)) is None:
         raise InputError(f"{place}: {found[0]!r} does not say of how many MW. Convert it to MW.")
     return size / (100 if found[0] in ("%", "percent") else 1)
@@ -187,10 +196,15 @@ def _forms(text: str) -> list[tuple[str, str]]:
     )
 
 
+def stated_measure(header: str) -> str:
+    """The unit of measure in the header of a column of power."""
+    return _power(0, header, DEMAND).measure
+
+
 def _power(index: int, text: str, key: str) -> Column:
     """A column of the whole system. Its name too may hold a unit, as "Percent load" does."""
     name, measure = _forms(text)[0]
-    words = re.sub("([kMG]Wh?)", r" \1 ", name).lower()
+    words = re.sub("(?<![千万])([kMG]Wh?)(?![H/])", r" \1 ", name).lower()
     inside = says("profile.factor", words) or _MEASURE.search(words)
     if not inside and not (_MEASURE.search(measure) or says("profile.factor", measure)):
         measure = "" if spells("profile.remark", measure) else measure

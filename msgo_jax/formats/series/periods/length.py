@@ -8,10 +8,13 @@ import numpy as np
 
 from msgo_jax.errors import InputError, counted, figure, warn
 from msgo_jax.formats.raw.numerals import is_number, readings
+from msgo_jax.formats.series.periods.columns import is_demand
 from msgo_jax.formats.series.periods.part import Part
 from msgo_jax.formats.series.periods.table import PeriodTable
 from msgo_jax.formats.series.periods.timeline import Timeline, read_timeline
 from msgo_jax.formats.series.periods.times import stated_length, time_role
+from msgo_jax.formats.tabular.headers import parse_header
+from msgo_jax.formats.tabular.words import says, spells
 
 _STAMP = re.compile(r"\d[-:./ThW年]+\d|\d{6}")
 _SHORTER = {
@@ -30,7 +33,9 @@ def timed_rows(
     A header may state it, `given` is the system's own, and the columns `left` out may be times.
     """
     origin, is_valid = table.grid.origin, type(given) in (int, float) and 0 < given < 1e9
-    headers = [text for i, text in enumerate(table.header.cells) if i not in left]
+    headers = [
+        text for i, text in enumerate(table.header.cells) if i in table.times or is_demand(text)
+    ]
     stated = next(filter(None, map(stated_length, headers)), None)
     unread = next((i for i in left if _looks_like_time(table, i)), None)
     try:
@@ -82,10 +87,18 @@ def _check_hourly(table: PeriodTable, timeline: Timeline, titles: list[str]) -> 
             f"{origin}: {title[:60]!r} may state the length of a period. Give that, as with "
             f"--period_hours={stated_length(title):.10g}"
         )
-    if not timeline.dated and (count <= 25 or not any(map(time_role, table.times.values()))):
+    is_short = any(says("clock.short", text.lower()) for text in table.times.values())
+    if not (timeline.dated or is_short) and (
+        count <= 25 or not any(map(time_role, table.times.values()))
+    ):
         return
     cause = f"{origin}: it numbers {counted(count, 'period')}, but does not say how long they are."
-    if count in _SHORTER or not count % 48 or (timeline.dated and not 23 <= count <= 25):
+    if (
+        count in _SHORTER
+        or not count % 48
+        or is_short
+        or (timeline.dated and not 23 <= count <= 25)
+    ):
         hours = _SHORTER.get(count) or (24 / count if count in (96, 144, 288, 1440) else 0.5)
         raise InputError(f"{cause} Give their length, as with --period_hours={hours:.10g}")
     warn(f"{cause} Each is taken as an hour. Give --period_hours, or head them Hour.")
@@ -94,7 +107,9 @@ def _check_hourly(table: PeriodTable, timeline: Timeline, titles: list[str]) -> 
 def _looks_like_time(table: PeriodTable, index: int) -> bool:
     """Whether a column's cells differ as times do, by their form, their header or even steps."""
     cells = [row.cell(index) for row in table.rows[:50]]
-    if len(set(cells)) < 2:
+    if spells("variable.step", parse_header(table.header.cell(index)).stem):
+        return True
+    if len(set(cells)) < 2 or says("clock.other", table.header.cell(index).lower()):
         return False
     if all(map(is_number, cells)):
         steps = np.diff([readings(cell).point or 0.0 for cell in cells])

@@ -16,23 +16,37 @@ class Part(NamedTuple):
     start: Any = None
     end: Any = None
 
-    def holds(self, table: PeriodTable, times: Times, order: np.ndarray, step: int) -> np.ndarray:
-        """Which of the rows, in `order`, start inside it. `step` is a period's seconds."""
+    def holds(
+        self, table: PeriodTable, times: Times, order: np.ndarray, step: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Which of the rows, in `order`, start inside it. `step` is a period's seconds.
+
+        Also gives those whose steps must be even: with a neighbour where they fall short of it.
+        """
         kept, origin = np.ones(len(order), dtype=bool), table.grid.origin
         first, last = (table.time(table.rows[at]) for at in order[[0, -1]])
         extent = f"It has {len(order):,} periods" + f", from {first!r} to {last!r}" * bool(first)
         given = {flag: str(at).strip() for flag, at in self._asdict().items() if at is not None}
+        found = {}
         for flag, text in given.items():
             if (places := _places(times, order, step, flag, text)) is None:
                 form = "the number of a period" if times.days is None else "a date"
                 raise InputError(f"{origin}: --{flag} must be {form} here. {extent}.")
-            kept &= places < 0 if flag == "end" else places >= 0
-            if kept.any() and (places.min() >= 1 if flag == "start" else places.max() < -1):
-                warn(f"{origin}: --{flag}={text[:40]} lies beyond it. {extent}.")
+            found[flag] = places if flag == "start" else -1 - places  # from 0 at its edge
+            kept &= places >= 0 if flag == "start" else places < 0
+        flags = " ".join(f"--{flag}={text[:40]}" for flag, text in given.items())
         if not kept.any():
-            flags = " ".join(f"--{flag}={text[:40]}" for flag, text in given.items())
             raise InputError(f"{origin}: no period lies within {flags}. {extent}.")
-        return kept
+        checked = kept.copy()
+        for flag, places in found.items():
+            beside = np.flatnonzero(kept)[-(flag == "end")] + (1 if flag == "end" else -1)
+            if places[kept].min() >= 1 and 0 <= beside < len(order):
+                checked[beside] = True
+            elif places[kept].min() >= 1:
+                warn(f"{origin}: --{flag}={given[flag][:40]} lies beyond it. {extent}.")
+        if times.guessed and any(":" in text or not times.numbered for text in given.values()):
+            warn(f"{origin}: for {flags}, each of its times is taken as a period's end.")
+        return kept, checked
 
 
 def _places(times: Times, order: np.ndarray, step: int, flag: str, text: str) -> np.ndarray | None:

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from msgo_jax.errors import InputError
 from msgo_jax.formats.raw.numerals import is_blank, is_number
 from msgo_jax.formats.raw.sheet import Row, Sheet
+from msgo_jax.formats.series.moments import compact_moments, parse_moment
+from msgo_jax.formats.series.periods.columns import stated_measure
 from msgo_jax.formats.series.periods.table import PeriodTable
 from msgo_jax.formats.series.periods.times import are_times, tells_time, time_role
-from msgo_jax.formats.tabular.headers import parse_header
+from msgo_jax.formats.tabular.words import spells
 
 _SAMPLE = 500  # rows
 
@@ -25,10 +27,12 @@ def naming_column(table: PeriodTable) -> int | None:
     """If each time has several rows: the column that tells them apart, as a zone's name does."""
     rows = table.rows[:_SAMPLE] + table.rows[_SAMPLE:][-_SAMPLE:]
     times = [tuple(map(row.cell, table.times)) for row in rows]
-    found = []
+    found, is_dated = [], any(_is_date(text, rows[0].cell(i)) for i, text in table.times.items())
     for index in table.columns if table.times and len(set(times)) < 0.9 * len(rows) else ():
         labels = [row.cell(index) for row in rows]
         is_apart = len(set(zip(times, labels, strict=True))) > 0.9 * len(rows)
+        # Without dates, "Monday" and then "Tuesday" beside the hours tell the days.
+        is_apart &= is_dated or 2 * sum(map(str.__ne__, labels, labels[1:])) > len(rows)
         if is_apart and 1 < len(set(labels)) <= len(rows) / 2 and not any(map(is_number, labels)):
             found.append(index)
     return found[0] if found else None
@@ -47,7 +51,7 @@ def widened(table: PeriodTable, naming: int, values: list[int]) -> PeriodTable:
         raise InputError(f"{table.grid.origin}: most of its names lack most of its times.")
     headers = []
     for text in map(table.header.cell, values):
-        measure = parse_header(text).measure
+        measure = stated_measure(text)
         own = f" {text}" if len(values) > 1 else f" ({measure})" * bool(measure)
         headers += [name + own for name in names]
     rows = [
@@ -63,13 +67,12 @@ def widened(table: PeriodTable, naming: int, values: list[int]) -> PeriodTable:
 def lengthened(grid: Sheet) -> PeriodTable | None:
     """If each row is a day, with a column for each of its periods: a row for each of those."""
     header, *days = grid.rows
+    header = Row(header.number, [*map(_period_label, header.cells)])
     labels = [i for i, cell in enumerate(header.cells) if cell.isdigit() or are_times([cell])]
     others = [i for i in range(len(header.cells)) if i not in labels]
-    dates = [i for i in others if tells_time(header.cell(i), [row.cell(i) for row in days[:50]])]
-    is_dated = any(
-        time_role(header.cell(i)) == "day" or are_times([days[0].cell(i)]) for i in dates
-    )
-    if len(labels) < 4 or not is_dated:
+    columns = {i: [row.cell(i) for row in days[:50]] for i in others}
+    dates = [i for i, c in columns.items() if tells_time(header.cell(i), c) or compact_moments(c)]
+    if len(labels) < 4 or not any(_is_date(header.cell(i), days[0].cell(i)) for i in dates):
         return None
     texts = [i for i in others if i not in dates and not is_number(days[0].cell(i))]
     rows = [
@@ -81,6 +84,18 @@ def lengthened(grid: Sheet) -> PeriodTable | None:
     times = [*map(header.cell, dates), "Period"]
     table = _table(grid, header, times, ["Demand", *map(header.cell, texts)], rows)
     return table._replace(whole_days=True)
+
+
+def _is_date(header: str, cell: str) -> bool:
+    moment = parse_moment(cell)
+    return time_role(header) == "day" or bool((moment and moment.days) or compact_moments([cell]))
+
+
+def _period_label(cell: str) -> str:
+    """A number or a time of day, for a header such as "Block 7" or "T0730"."""
+    if not (found := spells("clock.label", cell)):
+        return cell
+    return f"{found[1][:2]}:{found[1][2:]}" if len(found[1]) == 4 else found[1]
 
 
 def _has_last(row: Row, index: int, labels: list[int], days: list[Row]) -> bool:

@@ -49,16 +49,20 @@ def without_skipped_hours(table: PeriodTable, columns: list[int]) -> PeriodTable
     """Without the empty rows that some operators keep for the hour that the clocks skip."""
 
     def is_skipped(row: Row) -> bool:
-        moments = filter(None, (parse_moment(row.cell(i)) for i in table.times))
-        days = (day for m in moments if (m.hours or 0) < 4 for day in m.days or () if day)
-        return any(clocks_change(day, 1) for day in days)
+        cells = [row.cell(i) for i in table.times]
+        moments = [*filter(None, map(parse_moment, cells))]
+        at_night = {"2", "3"} & {*cells} or any(1 <= (m.hours or 0) < 4 for m in moments[:2])
+        days = (day for moment in moments for day in moment.days or () if day)
+        return bool(at_night) and any(clocks_change(day, 1) for day in days)
 
+    # The times then show whether just that hour is missing.
     rows = [
         row
-        for row in table.rows
-        if not (all(is_blank(row.cell(i)) for i in columns) and is_skipped(row))
+        for at, row in enumerate(table.rows)
+        if not (0 < at < len(table.rows) - 1 and all(is_blank(row.cell(i)) for i in columns))
+        or not is_skipped(row)
     ]
-    return table._replace(rows=rows or table.rows)
+    return table._replace(rows=rows)
 
 
 def _timeline(table: PeriodTable, times: Times, cyclic: bool, part: Part) -> Timeline:
@@ -74,13 +78,13 @@ def _timeline(table: PeriodTable, times: Times, cyclic: bool, part: Part) -> Tim
     if times.ahead is None and times.days is not None and is_timed:
         seconds, changes = _across_clock_changes(times, step)
     order = np.argsort(seconds, kind="stable")
-    order = order[part.holds(table, times, order, step)]
+    order, checked = (order[inside] for inside in part.holds(table, times, order, step))
     # With a part of the file, its own step counts: operators change theirs over the years.
     step = _HOUR if times.kind == "count" else _usual_step(seconds[order]) or step
-    gaps = np.diff(seconds[order])
+    gaps = np.diff(seconds[checked])
     slack = 0 if times.kind == "count" else 0.02 * step  # for times that a spreadsheet has rounded
     for i in np.flatnonzero((gaps == 0) | (np.abs(gaps - step) > slack))[:1]:
-        raise _uneven(table, times, rows[order[i]], rows[order[i + 1]], int(gaps[i]), step)
+        raise _uneven(table, times, rows[checked[i]], rows[checked[i + 1]], int(gaps[i]), step)
     for at in sorted(set(changes) & set(order[1:].tolist())):
         warn(
             f"{grid.origin}, {grid.row_name(rows[at])}: the clocks are taken to change before "

@@ -24,6 +24,7 @@ from msgo_jax.formats.tabular.words import factors, meaning, regex, says, spells
 DAY = 86_400  # seconds
 _UNIX, _EXCEL = 719_163, 693_594  # the days from which they count
 _DIGITS = re.compile("[0-9]{1,4}")
+_PADDED = re.compile(r"[0-2]\d(?:\.(?:00|15|30|45)|[0-5]\d00)")  # 07.30 or 073000
 _REPEATED = re.compile(r"(?<=\d)[xab*]$", re.IGNORECASE)  # the "02X" of an hour that comes twice
 
 
@@ -38,6 +39,7 @@ class Times(NamedTuple):
     length: float | None = None  # of a span, in hours
     ending: bool = False  # whether a time is its period's end
     numbered: bool = False  # whether each day numbers its hours or periods
+    guessed: bool = False  # whether `ending` rests on the first and the last time alone
 
 
 def time_role(header: str) -> str | None:
@@ -73,8 +75,12 @@ def are_times(cells: Sequence[str]) -> bool:
 def tells_time(header: str, cells: Sequence[str]) -> bool:
     """Whether a column can be read as a part of the time."""
     sample, role = [cell for cell in cells[:50] if cell], time_role(header)
-    if role == "zone":
-        return True
+    if role == "zone" or says("clock.other", header.lower()):
+        return role == "zone"
+    if header.lower() == "min":  # beside an hour
+        return (
+            "0" in sample and len(set(sample)) > 1 and set(sample) <= {*map(str, range(0, 60, 5))}
+        )
     if role and 2 * sum(_number(cell) is not None for cell in sample) > len(sample):
         return True
     return are_times(sample) or (len(set(sample)) > 1 and bool(compact_moments(sample)))
@@ -89,9 +95,10 @@ def read_times(
     """
     stamps: list[tuple[str, list[Moment]]] = []
     numbers: dict[str, np.ndarray] = {}
-    zones, ending = None, False
+    zones, ending, durations = None, False, None
     for index, header in columns.items():
         cells, role = [row.cell(index) for row in rows], time_role(header) or "period"
+        role = "minute" if header.lower() == "min" else role
         sample = [cell for cell in cells[:50] if cell]
         if role == "zone":
             zones = np.array([ZONES.get(cell.lower(), np.nan) for cell in cells])
@@ -101,11 +108,18 @@ def read_times(
             stamps.append((header, _moments(grid, rows, index, header)))
         elif role not in numbers:
             numbers[role] = _numbers(grid, rows, index, header)
+            if role == "hour" and header.lower() in ("hours", "hrs"):
+                durations = index
             ending |= role == "hour" and _is_ending(header)
             if role == "time" and (part := factors("time").get(parse_header(header).measure)):
                 numbers["minute"] = numbers.pop(role) * 60 / part
+    if durations is not None and _are_durations(numbers["hour"], "period" in numbers):
+        raise InputError(
+            f"{grid.place(rows[0], durations, columns[durations])}: it seems to give each period's "
+            "length, but all must be of one. Repeat the rows of the longer ones, and remove it."
+        )
     # Of two clocks, the local one tells the day, and of a span's ends the first.
-    stamps.sort(key=lambda column: ("utc" in column[0].lower(), _is_ending(column[0])))
+    stamps.sort(key=lambda column: (_is_utc(*column), _is_ending(column[0])))
     clocks = [(h, moments) for h, moments in stamps if len({m.hours for m in moments}) > 1]
     dates = next((moments for _, moments in clocks[:1] + stamps if moments[0].days), None)
     if not (stamps or numbers):
@@ -114,19 +128,23 @@ def read_times(
     for days in _days(grid, dates, numbers):
         if clocks:
             times = _by_clock(*clocks[0], days, zones)
+            if days is not None and _is_utc(*clocks[0]):
+                times = _on_local_dates(times, days, stamps)
         elif stamps and not numbers.keys() - {"year", "month", "day"}:
             times = _by_clock(*stamps[0], days, zones)
             if days is not None and hours and len(set(days.tolist())) <= len(days) / 2:
                 times = _by_numbers({"period": _places(days)}, days, hours, False)
         else:
             times = _by_numbers(numbers, days, hours, whole_days)
-            times = times._replace(ending=times.ending or ending)
-        found.append(times)
+            times = times._replace(ending=True, guessed=False) if ending else times
+        found.append(_past_midnight(times))
     return found
 
 
 def _digits(cells: list[str]) -> list[Moment]:
     """Times of day such as 0730, if all `cells` are that. A spreadsheet drops their zeros."""
+    if all(map(_PADDED.fullmatch, cells)):
+        cells = [cell.replace(".", "")[:4] for cell in cells]
     if not all(map(_DIGITS.fullmatch, cells)) or max(map(len, cells)) < 3:
         return []
     is_padded = min(map(len, cells)) == 4
@@ -134,6 +152,43 @@ def _digits(cells: list[str]) -> list[Moment]:
     if any(h > 24 or m >= 60 or m % (5 if is_padded else 15) for h, m in numbers):
         return []
     return [Moment(None, hour + minute / 60) for hour, minute in numbers]
+
+
+def _are_durations(hours: np.ndarray, has_count: bool) -> bool:
+    """Whether numbers under "Hours" go up and down, other than by starting a new day."""
+    steps = np.diff(hours)
+    is_daily = len(steps) > 12 and (steps > 0).mean() > 0.75
+    return bool((steps < 0).any() and (has_count or (steps > 0).any()) and not is_daily)
+
+
+def _is_utc(header: str, moments: list[Moment]) -> bool:
+    return bool(says("clock.utc", header.lower())) or all(m.ahead == 0 for m in moments)
+
+
+def _on_local_dates(
+    times: Times, days: np.ndarray, stamps: list[tuple[str, list[Moment]]]
+) -> Times:
+    """Times in UTC with the days of a column of dates beside them, such as the trading day."""
+    for _, moments in stamps:
+        for way in (0, 1) if all(m.days and not m.hours for m in moments) else ():
+            local = np.array([(m.days and m.days[way]) or 0 for m in moments])
+            if np.abs(local - days).max() <= 1:
+                return times._replace(days=local, numbered=True)
+    return times
+
+
+def _past_midnight(times: Times) -> Times:
+    """A date's last times, such as a closing 00:00, belong to the next morning."""
+    if times.days is None or not (gaps := np.diff(times.seconds)).clip(0).any():
+        return times
+    is_same = np.diff(times.days) == 0
+    wraps = np.append(0, is_same & (gaps < 0) & (gaps + DAY == gaps[gaps > 0].min())).cumsum()
+    wraps -= np.maximum.accumulate(np.where(np.append(True, ~is_same), wraps, 0))
+    if not wraps.any():
+        return times
+    seconds = times.seconds + DAY * wraps
+    ending = times.length is None and (times.ending or not seconds.max() % DAY)
+    return times._replace(seconds=seconds, ending=ending, numbered=True, guessed=False)
 
 
 def _is_ending(header: str) -> bool:
@@ -151,14 +206,15 @@ def _by_clock(
 ) -> Times:
     hours, ahead = np.array([(m.hours or 0.0, m.ahead) for m in moments], dtype=float).T
     if np.isnan(ahead).any():
-        is_utc = "utc" in header.lower()
+        is_utc = says("clock.utc", header.lower())
         ahead = zones if zones is not None else np.full_like(hours, 0.0 if is_utc else np.nan)
     seconds, length = _seconds(hours, days), moments[0].length
     # So are those of a file that runs from just after a midnight to a midnight.
     is_cut = days is not None and hours[seconds.argmin()] > 0 and not seconds.max() % DAY
-    ending = length is None and (_is_ending(header) or is_cut or bool(hours.max() == 24))
+    is_stated = _is_ending(header) or bool(hours.max() == 24)
+    ending = length is None and (is_stated or is_cut)
     known = None if np.isnan(ahead).any() else _seconds(ahead)
-    return Times(seconds, "clock", days, known, length, ending)
+    return Times(seconds, "clock", days, known, length, ending, guessed=ending and not is_stated)
 
 
 def _by_numbers(
@@ -170,7 +226,8 @@ def _by_numbers(
     if hours is not None and minutes is None:
         if count is None or np.count_nonzero(np.diff(hours) == 0) < 0.3 * len(hours):
             kind: Literal["hour", "clock"] = "hour" if days is None else "clock"
-            return Times(_seconds(hours, days), kind, days, ending=hours.min() >= 1, numbered=True)
+            times = Times(_seconds(hours, days), kind, days, ending=hours.min() >= 1, numbered=True)
+            return times._replace(guessed=hours.min() >= 1 and hours.max() < 24)
         part = count - min(count.min(), 1)  # each hour numbers its intervals
         if not length and len(set(hours.tolist())) == 1:
             return Times(_seconds(count), "number", days)

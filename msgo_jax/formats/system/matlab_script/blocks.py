@@ -76,7 +76,8 @@ def _block(variable: Variable, value: np.ndarray, textbook: bool) -> Block:
         labels = None  # a vector, whatever the comment above it lists
     if not labels:
         value = written.T if variable.turned else written
-        labels = _labels_by_name(variable, value.shape[1])
+        is_prices = len(value) == 1 and header.key == "fuel_price"  # one for each unit
+        labels = None if is_prices else _labels_by_name(variable, value.shape[1])
     if not labels and 1 in value.shape:
         value = value.reshape(-1, 1)
         labels = [variable.short_name] if header.known and header.key != "name" else None

@@ -67,7 +67,9 @@ def _takes_part(
     if not (is_written or is_new) and (variable.doubt or (keys and not block.values.any())):
         return False  # room for results, as f = zeros(1,n), or a counter
     if block.values.size == 1 < size:  # one number for all, as Pmin = 10
-        is_fixed = not variable.doubt and bool(block.values.any())
+        if keys == {"fuel_price"} and any(variable.name in c.variable.sources for c in columns):
+            return False  # the script has applied it
+        is_fixed = not variable.doubt and block.values.any() and "/h" not in variable.remark
         is_limit = is_new and variable.word.startswith(("p", "ramp", "ur", "dr"))
         return is_limit or (keys == {"fuel_price"} and (is_fixed or "price" in variable.word))
     if len(block.values) != size and (is_new or block.values.shape[1] > 1):

@@ -1,13 +1,12 @@
 """A system from a MATLAB file's variables: they become a table of units, a demand and losses."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from msgo_jax.errors import InputError, figure, note, warn
+from msgo_jax.errors import InputError, note, warn
 from msgo_jax.formats.raw.dataframe import cell_text
-from msgo_jax.formats.raw.matlab.workspace import REMEDY, Variable, Workspace
+from msgo_jax.formats.raw.matlab.workspace import Workspace
 from msgo_jax.formats.raw.sheet import Row, Sheet, check_cells
 from msgo_jax.formats.raw.sources import Source
 from msgo_jax.formats.system.draft import Draft, Request
@@ -21,6 +20,7 @@ from msgo_jax.formats.system.matlab_script.blocks import (
     is_limits,
     main_matrix,
 )
+from msgo_jax.formats.system.matlab_script.demand import read_demand
 from msgo_jax.formats.system.matlab_script.gather import check_unread, gather
 from msgo_jax.formats.system.matlab_script.losses import loss_variables, read_loss_variables
 from msgo_jax.formats.system.open_limits import close_limits
@@ -30,7 +30,6 @@ from msgo_jax.formats.tabular.headers import IGNORE, parse_header
 from msgo_jax.formats.tabular.layout import check_units
 from msgo_jax.formats.tabular.words import says, spells
 
-_GIVE_DEMAND = "Give the demand in MW, as with --demand=850."
 _TABLE = """Or fill in this table, save it as units.csv, and give that with --demand or --profile:
 name,p_min,p_max,cost_quadratic,cost_linear,cost_constant
 G1,,,,,
@@ -85,7 +84,11 @@ def _read(workspace: Workspace, request: Request) -> Draft:
     ):
         raise _no_units(workspace, blocks)
     check_unread(workspace, blocks, columns, size, {variable.name for variable in found.values()})
-    demand = request.peak if request.has_demand else _demand(workspace, demands, size)
+    demand = (
+        request.peak
+        if request.has_demand
+        else read_demand(workspace, demands, size, request.has_hours)
+    )
     load = _USUAL_OUTPUT * size if demand is None else float(np.max(demand))
     columns, stand_ins = _with_limits(workspace, columns, size, load)
     table = sheet_document(_sheet(workspace, columns, size), pairs or None, request.base_mva)
@@ -147,47 +150,6 @@ def _no_units(workspace: Workspace, blocks: list[Block]) -> InputError:
         "mwlimits, a matrix under a comment such as % a b c Pmin Pmax, or vectors of those names. "
         f"Its variables: {names}."
     )
-
-
-def _demand(workspace: Workspace, variables: list[Variable], units: int) -> float | list[float]:
-    """One number, or a day's. A loop's Pd = Load(t) only steps through the latter."""
-    vectors = "|".join(re.escape(v.name) for v in variables if max(v.shape) > 1)
-    stepping = re.compile(rf"= *(?:{vectors or '$^'})\( *(?:1, *)?[A-Za-z]\w*(?:, *1)? *\)`")
-    variables = [v for v in variables if not stepping.search(v.doubt)]
-    variables = [v for v in variables if v.name == "Pdt"] or variables
-    if not variables:
-        raise InputError(f"{workspace.origin}: it has no demand, such as Pd. {_GIVE_DEMAND}")
-    values = []
-    for variable in variables:
-        if variable.former:
-            again = f"{variable.name} is given again, after line {variable.former}"
-            raise workspace.refusal(f"line {variable.line}: {again}", _GIVE_DEMAND)
-        if found := says("row.other_power", variable.remark):
-            cause = f"the comment on {variable.name} mentions {found[0]!r}"
-            raise workspace.refusal(f"line {variable.line}: {cause}", _GIVE_DEMAND)
-        values.append(workspace.value(variable, f"{REMEDY.partition('. ')[0]}. {_GIVE_DEMAND}"))
-    single = {v.name: x.item() for v, x in zip(variables, values, strict=True) if x.size == 1}
-    if not single:
-        (first, *_), (day, *others) = variables, values
-        has_buses = any(v.word.startswith("bus") for v in workspace.variables.values())
-        is_one = 1 in day.shape and all(np.array_equal(day.ravel(), x.ravel()) for x in others)
-        if day.size == units or has_buses or not is_one:
-            raise InputError(
-                f"{workspace.place(first)}: {first.name} has {day.size:,} values, which may be "
-                f"periods, buses or separate cases. {_GIVE_DEMAND} For periods, give this file or "
-                "another with --profile."
-            )
-        note(
-            f"{workspace.origin}: the demand is {first.name}, {day.size:,} periods in MW. Each is "
-            "an hour, unless --period_hours is given."
-        )
-        return list(day.ravel().tolist())
-    if len(set(single.values())) > 1:
-        names = " and ".join(f"{name} = {figure(value)}" for name, value in single.items())
-        raise InputError(f"{workspace.origin}: {names[:200]} could be the demand. {_GIVE_DEMAND}")
-    name, value = next(iter(single.items()))
-    note(f"{workspace.origin}: the demand is {name}, {figure(value)} MW.")
-    return float(value)
 
 
 def _with_limits(

@@ -16,7 +16,7 @@ from msgo_jax.formats.tabular.words import says, spelt_key
 COST = ("cost_quadratic", "cost_linear", "cost_constant")
 SWITCH = {
     **dict.fromkeys(("1", "1.0", "on", "online", "yes", "y", "true"), True),
-    **dict.fromkeys(("0", "0.0", "off", "offline", "no", "n", "false"), False),
+    **dict.fromkeys(("0", "0.0", "off", "offline", "no", "n", "false", "falsch"), False),
 }
 
 _SERIAL = ("", "no", "nr", "number", "index", "i", "id")

@@ -1,10 +1,11 @@
 """Stops at a row that is plainly no generator which must run: a store, or a committable unit."""
 
-from msgo_jax.errors import InputError
-from msgo_jax.formats.raw.numerals import readings
+from msgo_jax.errors import InputError, warn
+from msgo_jax.formats.raw.numerals import is_blank, readings
 from msgo_jax.formats.system.table.columns import SWITCH, Column
+from msgo_jax.formats.tabular.headers import spaced_words
 from msgo_jax.formats.tabular.layout import Layout
-from msgo_jax.formats.tabular.words import spells
+from msgo_jax.formats.tabular.words import says, spells
 
 _STORE = (
     "this unit is a store, and stores are not modelled yet. As a generator it would give power "
@@ -23,13 +24,16 @@ def refuse_other_kinds(layout: Layout, columns: list[Column]) -> None:
     for column in (column for column in columns if column.key == "name" or not column.given):
         header, cells, cause = column.header, [row.cell(column.index) for row in rows], _STORE
         if spells("kind.committable", header.stem):
-            marked, cause = [SWITCH.get(cell.lower(), False) for cell in cells], _COMMITTABLE
-        elif spells("kind.energy", header.stem):
+            marked = [not is_blank(cell) and SWITCH.get(cell.lower(), True) for cell in cells]
+            cause = _COMMITTABLE
+        elif spells("kind.energy", header.stem + header.measure * (header.stem == "capacity")):
             marked = [any(readings(cell.removesuffix("%"))) for cell in cells]
-        elif header.stem == "capacity" and header.amount in ("kwh", "mwh") and not header.per:
-            marked = [any(readings(cell)) for cell in cells]
         else:
-            marked = [len(cell) < 60 and bool(spells("kind.store", cell)) for cell in cells]
+            tells = column.key == "name" or says("kind.type", header.stem)
+            test = says if tells else spells
+            marked = [bool(test("kind.store", spaced_words(cell[:200]))) for cell in cells]
+        if header.stem == "mustrun" and False in (SWITCH.get(cell.lower()) for cell in cells):
+            warn(f"{layout.grid.origin}: {header.text[:60]!r} is ignored. Every unit runs.")
         if any(marked):
             place = layout.grid.place(rows[marked.index(True)], column.index, header.text)
             raise InputError(f"{place}: {cause}")
