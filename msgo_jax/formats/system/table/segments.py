@@ -18,8 +18,10 @@ def scale_segments(columns: list[Column], doubts: Doubts) -> None:
     ends, rates = ([column for column in columns if column.key == key] for key in SEGMENT_KEYS)
     keys, numbers = by_key(columns), [str(i) for i in range(len(ends))]
     price = keys.get("fuel_price")
-    if any([column.header.stem[-1] for column in part] != numbers for part in (ends, rates)):
-        return doubts.fault(ends + rates, "each point needs a heat rate, in order from 0")
+    if any(sorted(column.header.stem[-1] for column in part) != numbers for part in (ends, rates)):
+        return doubts.fault(ends + rates, "each point needs a heat rate, numbered from 0")
+    others = [column for column in columns if column.key not in SEGMENT_KEYS]
+    columns[:] = others + sorted(ends + rates, key=lambda column: column.header.stem[-1])
     if price is None or keys.keys() & {"heat_rate", "efficiency", "cost_linear", "cost_formula"}:
         return doubts.fault(rates, "they need a fuel_price, and no other cost of the fuel")
     plain = [c for c in ends if not any(type(x) is Percentage or "%" in x for x in c.cells)]

@@ -320,10 +320,12 @@ def test_a_column_of_loss_coefficients_is_kept(write):
     assert load_system(write("Pmax,Cost,Bii (1/kW)\n120,11,2e-7"), demand=1).losses.B == ((2e-4,),)
 
 
-def test_heat_rates_by_segment(write):
+@pytest.mark.parametrize("order", [1, -1])
+def test_heat_rates_by_segment(write, order):
     header = "PMax,PMin,Fuel Price $/MMBTU,VOM,Output_pct_0,Output_pct_1,Output_pct_2,"
     header += "HR_avg_0,HR_incr_1,HR_incr_2"
     rows = ["100,40,2,1,0.4,0.7,1,12000,8000,9000", "50,10,3,0,0.2,1,NA,10000,5000,NA"]
-    system = load_system(write("\n".join([header, *rows, "9" + ",0" * 9])), demand=99)
+    lines = (",".join(line.split(",")[::order]) for line in (header, *rows, "9" + ",0" * 9))
+    system = load_system(write("\n".join(lines)), demand=99)
     assert evaluate(system, [40, 10, 9]).cost == pytest.approx(2 * 480 + 40 + 300)
     assert evaluate(system, [80, 50, 0]).cost == pytest.approx(2 * (480 + 240 + 90) + 80 + 900)
