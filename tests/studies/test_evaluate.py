@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import msgo_jax as mj
+from msgo_jax import pure
 from msgo_jax.data import printed
 from msgo_jax.model.objectives import COST
 from msgo_jax.plant.arrays import unchecked_problem
@@ -147,3 +148,11 @@ def test_a_schedule_may_be_laid_flat():
     assert mj.evaluate(system, flat).cost == mj.pure.total_cost(problem, flat) == 1560
     assert mj.pure.total_cost(problem, np.array([flat, 0 * flat])).tolist() == [1560, 0]
     assert not mj.pure.imbalance(problem, flat).any()
+
+
+def test_a_days_schedule_may_be_laid_flat_as_a_run_gives_it():
+    units = [{"p_min": 0, "p_max": 100, "cost_linear": price} for price in (10, 20, 30)]
+    system, flat = mj.load_system({"demand": [60, 150], "units": units}), [10, 20, 30, 40, 50, 60]
+    audit = mj.evaluate(system, np.array(flat))
+    assert audit.feasible and audit.dispatch.tolist() == [flat[:3], flat[3:]]
+    assert audit.cost == pure.total_cost(pure.make_problem(system), np.array(flat)) == 4600
