@@ -20,6 +20,11 @@ def is_formula(cell: str) -> bool:
     return "+" in cell and bool(_FORMULA.search(cell[:200]))
 
 
+def has_formulas(cells: list[str]) -> bool:
+    """Whether a column's first cells hold a formula."""
+    return any(map(is_formula, cells[:100]))
+
+
 def formula_numbers(cell: str) -> list[str]:
     """The coefficients in a formula, as they are typed."""
     return [term["factor"] for term in _TERM.finditer(_plain(cell)) if term["factor"]]

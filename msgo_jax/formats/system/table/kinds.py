@@ -1,10 +1,9 @@
 """Stops at a row that is plainly no generator which must run: a store, or a committable unit."""
 
-from msgo_jax.errors import InputError, warn
+from msgo_jax.errors import InputError
 from msgo_jax.formats.raw.numerals import is_blank, readings
-from msgo_jax.formats.system.table.columns import SWITCH, Column
+from msgo_jax.formats.system.table.columns import SWITCH, Table
 from msgo_jax.formats.tabular.headers import spaced_words
-from msgo_jax.formats.tabular.layout import Layout
 from msgo_jax.formats.tabular.words import says, spells
 
 _STORE = (
@@ -17,11 +16,11 @@ _COMMITTABLE = (
 )
 
 
-def refuse_other_kinds(layout: Layout, columns: list[Column]) -> None:
+def refuse_other_kinds(table: Table) -> None:
     """Units that are out of service do not count, nor do columns that --columns drops."""
-    switch = next((column.index for column in columns if column.key == "in_service"), None)
-    rows = [r for r in layout.rows if switch is None or SWITCH.get(r.cell(switch).lower(), True)]
-    for column in (column for column in columns if column.key == "name" or not column.given):
+    switch = table.first("in_service")
+    rows = [r for r in table.rows if not switch or SWITCH.get(r.cell(switch.index).lower(), True)]
+    for column in (column for column in table.columns if column.key == "name" or not column.given):
         header, cells, cause = column.header, [row.cell(column.index) for row in rows], _STORE
         if spells("kind.committable", header.stem):
             marked = [not is_blank(cell) and SWITCH.get(cell.lower(), True) for cell in cells]
@@ -33,7 +32,7 @@ def refuse_other_kinds(layout: Layout, columns: list[Column]) -> None:
             test = says if tells else spells
             marked = [bool(test("kind.store", spaced_words(cell[:200]))) for cell in cells]
         if header.stem == "mustrun" and False in (SWITCH.get(cell.lower()) for cell in cells):
-            warn(f"{layout.grid.origin}: {header.text[:60]!r} is ignored. Every unit runs.")
+            table.warn(f"{header.text[:60]!r} is ignored. Every unit runs.")
         if any(marked):
-            place = layout.grid.place(rows[marked.index(True)], column.index, header.text)
+            place = table.grid.place(rows[marked.index(True)], column.index, header.text)
             raise InputError(f"{place}: {cause}")

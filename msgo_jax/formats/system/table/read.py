@@ -1,33 +1,26 @@
 """A table of generating units as a system file."""
 
-import math
 import re
-from dataclasses import replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from msgo_jax.errors import InputError, counted, figure, warn
-from msgo_jax.formats.raw.numerals import Notation, readings
-from msgo_jax.formats.raw.sheet import SPACES, Row, Sheet, check_cells
+from msgo_jax.errors import InputError, counted
+from msgo_jax.formats.raw.numerals import readings
+from msgo_jax.formats.raw.sheet import Sheet, check_cells
 from msgo_jax.formats.raw.sources import Source
 from msgo_jax.formats.raw.text import MAX_TABLE_BYTES, check_size
 from msgo_jax.formats.raw.workbook import fewest_rows, is_workbook
 from msgo_jax.formats.system.table.choices import parse_choices
-from msgo_jax.formats.system.table.columns import COST, Column, by_key
+from msgo_jax.formats.system.table.columns import COST, Table
 from msgo_jax.formats.system.table.demand import table_demand
-from msgo_jax.formats.system.table.entries import (
-    check_comments,
-    is_unlabelled_total,
-    join_fuels,
-    repeat_units,
-    warn_of_doubts,
-)
+from msgo_jax.formats.system.table.doubts import stop_at_doubts
+from msgo_jax.formats.system.table.entries import read_entries
+from msgo_jax.formats.system.table.naming import name_columns
 from msgo_jax.formats.system.table.resolve import resolve_columns
-from msgo_jax.formats.system.table.rows import Entry, UnitReader, unit_keys
-from msgo_jax.formats.system.table.summary import describe
-from msgo_jax.formats.tabular.headers import IGNORE, parse_header
+from msgo_jax.formats.system.table.scales import currency, emission_unit
+from msgo_jax.formats.tabular.headers import parse_header
 from msgo_jax.formats.tabular.layout import (
     MAX_TITLE_ROWS,
     Layout,
@@ -46,7 +39,7 @@ _UNIT_LINE = re.compile(
 )
 
 
-class Table(NamedTuple):
+class TableSystem(NamedTuple):
     """A table of units, read."""
 
     document: dict[str, Any]  # a system file; it has a demand only if the table states one
@@ -55,7 +48,7 @@ class Table(NamedTuple):
     timed: dict[str, bool]  # as in `Draft`
 
 
-def table_document(source: Source, columns: Any, base_mva: float | None = None) -> Table:
+def table_document(source: Source, columns: Any, base_mva: float | None = None) -> TableSystem:
     """The table of units in a file. `base_mva` is the base of headers that say per unit."""
     check_size(len(source.data), MAX_TABLE_BYTES, source.origin)
     if is_workbook(source.data):  # refuse too many units before parsing them all
@@ -63,51 +56,29 @@ def table_document(source: Source, columns: Any, base_mva: float | None = None) 
     elif source.text.count("\n") > MAX_UNITS:
         check_units(len(_LINE_WITH_DIGIT.findall(source.text)), source.origin)
         check_units(len(_UNIT_LINE.findall(source.text)), source.origin, spare=0)
-    table = sheet_document(source.grid(has_header), columns, base_mva)
-    table.document["name"] = PurePath(source.origin).stem
-    return table
+    system = sheet_document(source.grid(has_header), columns, base_mva)
+    system.document["name"] = PurePath(source.origin).stem
+    return system
 
 
-def sheet_document(sheet: Sheet, columns: Any, base_mva: float | None = None) -> Table:
+def sheet_document(sheet: Sheet, columns: Any, base_mva: float | None = None) -> TableSystem:
     """As `table_document`, for cells in memory. The system is named after their origin."""
     choices = parse_choices(columns)
-    layout, settled, style, scales, currency = resolve_columns(
-        *_layout(sheet, choices), isinstance(choices, list), base_mva
-    )
-    grid = layout.grid
-    reader = UnitReader(grid, [c for c in settled if c.key not in (IGNORE, "demand")], style)
-    entries = [reader.read(row) for row in layout.rows]
-    check_comments(grid, entries)
-    _check_totals(layout, settled, style, entries)
-    skipped = list(layout.skipped)
-    if is_unlabelled_total(entries):
-        skipped.append(_total_row(grid, entries.pop()))
-    stopped = [entry.row for entry in entries if not entry.unit.get("in_service", True)]
-    entries = join_fuels(grid, [entry for entry in entries if entry.unit.pop("in_service", True)])
-    entries = repeat_units(grid, entries)
-    if not entries:
-        raise InputError(f"{grid.origin}: no unit is in service.")
-    if not any("fuels" in entry.unit for entry in entries):
-        if (fuel := by_key(settled).get("fuel")) and len(set(fuel.numbers)) > 1 and not fuel.given:
-            warn(
-                f"{grid.origin}: the numbers under {fuel.header.text[:60]!r} are taken for kinds "
-                "of fuel, and ignored. If they are prices, head the column 'Fuel price'."
-            )
-        settled = [replace(c, key=IGNORE) if c.key == "fuel" else c for c in settled]
-    document: dict[str, Any] = {
-        "name": PurePath(sheet.origin).stem,
-        "emission_unit": _emission_unit(grid, settled),
-        "currency": currency,
-        "units": [entry.unit for entry in entries],
-    }
+    layout, named = _layout(sheet, choices)
+    in_order = isinstance(choices, list)
+    table = Table(layout.grid, layout.rows, name_columns(layout, named), in_order, base_mva)
+    resolve_columns(table)
+    document: dict[str, Any] = {"currency": currency(table), "emission_unit": emission_unit(table)}
+    stop_at_doubts(table)
+    entries = read_entries(table, layout.skipped)
+    document |= {"name": PurePath(sheet.origin).stem, "units": [entry.unit for entry in entries]}
     if losses := _losses(document["units"]):
         document["losses"] = losses
-    describe(grid, len(entries), settled, style, {"skipped": skipped, "not in service": stopped})
-    warn_of_doubts(grid, entries)
-    if (demand := table_demand(layout, settled, scales)) is not None:
+    if (demand := table_demand(table, layout)) is not None:
         document["demand"] = demand
-    timed = {key: c.hourly for c in settled if c.hourly is not None for key in unit_keys(c)}
-    return Table(document, [grid.row_name(entry.row) for entry in entries], scales.per_unit, timed)
+    places = [table.grid.row_name(entry.row) for entry in entries]
+    timed = {key: c.hourly for c in table.columns if c.hourly is not None for key in c.unit_keys}
+    return TableSystem(document, places, table.per_unit, timed)
 
 
 def _losses(units: list[dict[str, Any]]) -> dict[str, Any]:
@@ -156,47 +127,3 @@ def _remedy(grid: Sheet) -> str:
     if usual:
         return f"{start} of all columns in order, as in --columns=name,p_min,p_max,{','.join(COST)}"
     return f"{start} of all columns in order with --columns: {', '.join(_USUAL_KEYS)} and so on."
-
-
-def _check_totals(
-    layout: Layout, columns: list[Column], style: Notation, entries: list[Entry]
-) -> None:
-    """A total that is not the sum of the units hints at a lost row, or at a unit called Total."""
-    keys = by_key(columns)
-    index = keys["p_max"].index
-    capacity = sum(entry.unit.get("p_max", 0) for entry in entries)
-    totals = [row for row in layout.skipped if re.search("(?i)total|sum", " ".join(row.cells))]
-    if len(totals) != 1 or (
-        layout.grid.separator == SPACES and len(totals[0].cells) < len(columns)
-    ):
-        return
-    point, comma = readings(totals[0].cell(index))
-    stated = comma if style.decimal == "comma" else point
-    stated = None if "p_max_share" in keys else (stated or 0) * keys["p_max"].scale
-    if stated and not math.isclose(stated, capacity, rel_tol=1e-3):
-        warn(
-            f"{layout.grid.place(totals[0], index)}: this total of {figure(stated)} MW is skipped, "
-            f"but the units add up to {figure(capacity)} MW. Is one missing?"
-        )
-
-
-def _total_row(grid: Sheet, entry: Entry) -> Row:
-    """The row of sums, if it has no name. With one, it could be a large unit."""
-    if "name" in entry.unit:
-        raise InputError(
-            f"{grid.origin}, {grid.row_name(entry.row)} ({entry.unit['name'][:60]}): its numbers "
-            "are the sums of those before it. If it is a total, call it Total; if it is a unit, "
-            "move it up."
-        )
-    return entry.row
-
-
-def _emission_unit(grid: Sheet, columns: list[Column]) -> str:
-    emission = [column for column in columns if (column.key or "").startswith("emission_")]
-    masses = sorted({mass for column in emission if (mass := column.header.mass)})
-    if len({"t" if mass.startswith("t") else mass for mass in masses}) > 1:
-        raise InputError(
-            f"{grid.origin}: the emission coefficients mix {' and '.join(masses)}. Convert them to "
-            "one unit."
-        )
-    return f"{masses[0]}/h" if masses else ""

@@ -5,38 +5,34 @@ from typing import Any
 
 import numpy as np
 
-from msgo_jax.formats.raw.numerals import Percentage, rounded
-from msgo_jax.formats.system.table.columns import Column, by_key
-from msgo_jax.formats.system.table.doubts import Doubts
-from msgo_jax.formats.system.table.fuel import HEAT
-
-SEGMENT_KEYS = ("segment_end", "segment_rate")
+from msgo_jax.formats.raw.numerals import rounded
+from msgo_jax.formats.system.table.columns import SEGMENTS, Table
+from msgo_jax.formats.system.table.fuel import HEAT, LARGEST_HEAT_RATE
 
 
-def scale_segments(columns: list[Column], doubts: Doubts) -> None:
+def scale_segments(table: Table) -> None:
     """Bring the points to shares of the capacity, and the rates to the price's heat per MWh."""
-    ends, rates = ([column for column in columns if column.key == key] for key in SEGMENT_KEYS)
-    keys, numbers = by_key(columns), [str(i) for i in range(len(ends))]
-    price = keys.get("fuel_price")
-    if any(sorted(column.header.stem[-1] for column in part) != numbers for part in (ends, rates)):
-        return doubts.fault(ends + rates, "each point needs a heat rate, numbered from 0")
-    others = [column for column in columns if column.key not in SEGMENT_KEYS]
-    columns[:] = others + sorted(ends + rates, key=lambda column: column.header.stem[-1])
-    if price is None or keys.keys() & {"heat_rate", "efficiency", "cost_linear", "cost_formula"}:
-        return doubts.fault(rates, "they need a fuel_price, and no other cost of the fuel")
-    plain = [c for c in ends if not any(type(x) is Percentage or "%" in x for x in c.cells)]
+    # The segments' columns go last, in the order of their numbers.
+    table.columns.sort(key=lambda column: column.header.stem[-1:] if column.key in SEGMENTS else "")
+    ends, rates = map(table.having, SEGMENTS)
+    price, numbers = table.first("fuel_price"), [str(i) for i in range(len(ends))]
+    if any([column.header.stem[-1:] for column in part] != numbers for part in (ends, rates)):
+        return table.doubt(ends + rates, "each point needs a heat rate, numbered from 0")
+    if price is None or table.having("heat_rate", "efficiency", "cost_linear", "cost_formula"):
+        return table.doubt(rates, "they need a fuel_price, and no other cost of the fuel")
+    plain = [column for column in ends if not column.shows_percent]
     for column in plain if any((column.numbers > 2).any() for column in plain) else ():
         column.scale = 0.01
-    is_large = np.concatenate([column.numbers for column in rates]).max(initial=0) > 100
+    is_large = any((column.numbers > LARGEST_HEAT_RATE).any() for column in rates)
     for column in rates:
         header, per = column.header, price.header.per or "mmbtu"
         amount, power = header.amount, header.per_power
         if not header.measure and per in ("mbtu", "mmbtu"):
             amount, power = ("btu", "kw") if is_large else ("mmbtu", "mw")
         if amount not in HEAT or per not in HEAT or power not in ("kw", "mw"):
-            return doubts.fault(rates, "give their unit, as in (Btu/kWh), and that of the price")
+            return table.doubt(rates, "give their unit, as in (Btu/kWh), and that of the price")
         column.scale = HEAT[amount] / HEAT[per] * (1000 if power == "kw" else 1)
-        column.remark(f"in {amount}/{power}h, times fuel_price")
+        column.reasons.append(f"in {amount}/{power}h, times fuel_price")
 
 
 def fold_segments(
