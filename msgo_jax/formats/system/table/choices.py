@@ -10,20 +10,18 @@ from msgo_jax.formats.tabular.words import KEYS
 
 def parse_choices(columns: Any) -> dict[str, str] | list[str]:
     """`--columns` as a key for each header that it names, or as the keys of all columns."""
-    if columns is None:
-        return {}
+    if isinstance(columns, str) and "=" not in columns:
+        columns = [item.strip() or IGNORE for item in columns.split(",")]
     if isinstance(columns, str):
-        items = [item.strip() for item in columns.split(",")]
-        if not any("=" in item for item in items):
-            return [_key(item or IGNORE) for item in items]
-        if bare := [item for item in items if item and "=" not in item]:
+        items = [item for item in map(str.strip, columns.split(",")) if item]
+        if bare := [item for item in items if "=" not in item]:
             raise InputError(
                 f"--columns: {bare[0][:60]!r} has no =. Give HEADER=KEY pairs, or only the keys of "
                 "all columns in order."
             )
-        pairs = [item.rpartition("=")[::2] for item in items if item]
-    elif isinstance(columns, Mapping):
-        pairs = [(str(header), key) for header, key in columns.items()]
+        pairs = [item.rpartition("=")[::2] for item in items]
+    elif columns is None or isinstance(columns, Mapping):
+        pairs = [(str(header), key) for header, key in (columns or {}).items()]
     elif isinstance(columns, Sequence):
         return [_key(item) for item in columns]
     else:

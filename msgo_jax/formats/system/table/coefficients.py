@@ -38,8 +38,8 @@ def read_letters(table: Table) -> None:
         for group in _groups(table, symbols):
             _polynomial(table, group, p_max)
     _short_polynomial(table)
-    for symbols in (*_LATIN_PAIRS, *_GREEK_PAIRS):
-        for group in _groups(table, symbols):
+    for pair in (*_LATIN_PAIRS, *_GREEK_PAIRS):
+        for group in _groups(table, pair):
             _pair(table, group, p_max)
     greek = [column for column in table.columns if column.header.symbol in GREEK.values()]
     if len(greek) == 1 and not greek[0].key and _has(table, "cost"):
@@ -74,7 +74,7 @@ def _has(table: Table, family: str) -> bool:
 
 def _polynomial(table: Table, group: list[Column], p_max: np.ndarray) -> None:
     likely, stated = _by_magnitudes(group, p_max), _by_headers(group)
-    families = _families(table, group)
+    families = _families(table, group, p_max)
     if len(families) > 1:
         options = [_terms(family, likely or _FALLING) for family in families]
         return _ask(table, group, options, "they could be of cost or of emission")
@@ -93,7 +93,7 @@ def _terms(family: str, orders: tuple[int, ...]) -> Keys:
     return tuple(f"{family}_{TERMS[order]}" for order in orders)
 
 
-def _families(table: Table, group: list[Column]) -> list[str]:
+def _families(table: Table, group: list[Column], p_max: np.ndarray) -> list[str]:
     """Which of cost and emission three coefficients may be of; neither if they are not one set."""
     if given := {column.key.partition("_")[0] for column in group if column.key}:
         return [family for family in _CURVES if given == {family}]
@@ -105,7 +105,8 @@ def _families(table: Table, group: list[Column]) -> list[str]:
         return sorted(stated)
     if first == "alpha":
         return ["emission"] if _has(table, "cost") else [*_CURVES]
-    return [*_CURVES] if _has(table, "cost") or (group[1].values < 0).all() else ["cost"]
+    falls = (group[1].values[~np.isnan(p_max)] < 0).all()
+    return [*_CURVES] if _has(table, "cost") or falls else ["cost"]
 
 
 def _short_polynomial(table: Table) -> None:

@@ -33,18 +33,15 @@ def table_demand(table: Table, layout: Layout) -> float | list[float] | None:
             if not (factor := table.megawatts(header.amount or limit_unit(table))):
                 raise ValueError(f"{header.text[:60]!r} is not in MW.")
             demands.append(scaled(style.value(cell), factor))
+        hourly = len(demands) > 1 and any(_counts_periods(c, len(demands)) for c in table.columns)
+        if len(set(demands)) > 1 and not hourly:
+            raise ValueError("it lists several, and no column Hour shows that they are of periods.")
     except ValueError as error:
         note(f"{grid.origin}: its demand is not read: {error}")
         return None
-    if len(demands) > 1 and any(_counts_periods(column, len(demands)) for column in table.columns):
+    if hourly:
         note(f"{grid.origin}: it states the demands of {len(demands):,} periods.")
         return demands
-    if len(set(demands)) > 1:
-        note(
-            f"{grid.origin}: its {len(demands):,} demands are not read, since no column Hour shows "
-            "them to be of periods rather than of buses."
-        )
-        return None
     note(f"{grid.origin}: it states a demand of {figure(demands[0])} MW.")
     return demands[0]
 

@@ -40,10 +40,6 @@ _UNLIMITED = {"ramp": ("inf", "+inf", "infinity", "∞", "unlimited"), "segment"
 Unit = dict[str, Any]
 
 
-class _Share(float):
-    """A value that is still to be multiplied by the unit's capacity."""
-
-
 class Entry(NamedTuple):
     """A unit as a system file states it, and the row that it came from."""
 
@@ -56,9 +52,9 @@ def read_row(table: Table, row: Row) -> Entry:
     columns = [column for column in table.columns if column.is_read]
     unit: Unit = {}
     lists: dict[str, list[Any]] = {key: [] for key in LISTED}
-    for column in columns:
+    for column in sorted(columns, key=lambda column: column.key != "p_max"):  # shares need it
         try:
-            value = _value(column, row.cell(column.index))
+            value = _value(column, row.cell(column.index), unit.get("p_max", 0))
         except ValueError as error:
             raise _refusal(table, row, column, str(error)) from None
         if column.key in lists:
@@ -76,7 +72,8 @@ def read_row(table: Table, row: Row) -> Entry:
     try:
         _fold_zones(unit, lists)
         if runs:
-            capacity, price = _fold_shares(unit), _fold_costs(unit, priced)
+            capacity, price = unit["p_max"], _fold_costs(unit, priced)
+            unit |= {"p_min": unit.get("p_min", 0.0), "p_max": unit.pop("p_max_share", capacity)}
             fold_segments(unit, capacity, price, lists["segment_end"], lists["segment_rate"])
     except ValueError as error:
         raise InputError(f"{table.place(row, unit.get('name'))}: {error}") from None
@@ -89,7 +86,7 @@ def _refusal(table: Table, row: Row, column: Column, cause: str) -> InputError:
     return InputError(f"{table.grid.place(row, column.index, label)}: {cause}")
 
 
-def _value(column: Column, cell: str) -> Any:
+def _value(column: Column, cell: str, capacity: float) -> Any:
     key = column.key
     if cell == UNCALCULATED:
         return column.style.value(cell)  # which says what to do about it
@@ -109,20 +106,20 @@ def _value(column: Column, cell: str) -> Any:
     if key in FORMULAS:
         terms = enumerate(parse_formula(cell, column.style))
         return [scaled(value, column.scale / column.power**order) for order, value in terms]
-    return cell.lower() if key in WORDED else _number(column, cell)
+    return cell.lower() if key in WORDED else _number(column, cell, capacity)
 
 
-def _number(column: Column, cell: str) -> float:
+def _number(column: Column, cell: str, capacity: float) -> float:
     stored, is_ratio = isinstance(cell, Percentage), column.key in ("efficiency", "segment_end")
     if (stored or cell.endswith("%")) and (is_ratio or column.key in (*SHARES, "p_max_share")):
         share = float(cell) if stored else column.style.value(cell[:-1].strip()) / 100
         if is_ratio:
             return share * column.scale
-        return _Share(share * column.periods * math.copysign(1, column.scale))
+        return rounded(share * column.periods * math.copysign(1, column.scale) * capacity)
     value = scaled(column.style.value(cell), column.scale * column.periods)
     if column.key == "count" and (value < 0 or value % 1):
         raise ValueError(f"count must be a whole number of units, not {cell[:40]!r}.")
-    return _Share(value) if column.share else value
+    return rounded(value * capacity) if column.share else value
 
 
 def _settle_kind(unit: Unit) -> set[str]:
@@ -153,15 +150,6 @@ def _fold_zones(unit: Unit, lists: dict[str, list[Any]]) -> None:
         raise ValueError("a prohibited zone lacks one end.")
     if zones := [zone for cell in lists["prohibited_zones"] for zone in cell or ()] + pairs:
         unit["prohibited_zones"] = zones
-
-
-def _fold_shares(unit: Unit) -> float:
-    """Turn shares into MW. Returns the capacity that they were shares of."""
-    capacity = unit["p_max"]
-    unit |= {key: rounded(v * capacity) for key, v in unit.items() if isinstance(v, _Share)}
-    unit["p_max"] = unit.pop("p_max_share", capacity)
-    unit.setdefault("p_min", 0.0)
-    return capacity
 
 
 def _fold_costs(unit: Unit, priced: list[str]) -> float | None:

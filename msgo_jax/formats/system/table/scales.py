@@ -39,7 +39,8 @@ def scale_columns(table: Table) -> None:
 def limit_unit(table: Table) -> str:
     """The unit of the limits, which powers without one of their own have too."""
     upper, lower = (c.header.amount if c else "" for c in map(table.first, ("p_max", "p_min")))
-    return upper or lower if (upper or lower) in MEGAWATTS or upper == "pu" else "mw"
+    unit = upper or lower
+    return unit if unit in MEGAWATTS or upper == "pu" else "mw"
 
 
 def capacities(table: Table) -> np.ndarray:
@@ -224,11 +225,9 @@ def _rate(header: Header) -> tuple[str, str]:
 
 def _is_money(column: Column) -> bool:
     """Whether the column's unit, if it has one, starts with a currency."""
-    key = column.key
-    of_cost = key.startswith("cost_") or key in ("valve_amplitude", "variable_om", "fuel_price")
-    return of_cost and (
-        column.header.in_money or not (column.priced or column.header.amount in HEAT)
-    )
+    of_cost = column.key.startswith(("cost_", "valve_amplitude", "variable_om", "fuel_price"))
+    of_fuel = column.priced or column.header.amount in HEAT
+    return of_cost and (column.header.in_money or not of_fuel)
 
 
 def _money(amount: str) -> tuple[str, float]:
