@@ -1,18 +1,14 @@
-"""The variables of a MAT-file, through SciPy.
+"""The variables of a MAT-file, whose layout is that of MathWorks' "MAT-File Format", level 5.
 
 SciPy's reader trusts the sizes and types that a file states, and a damaged one can crash the
-process. So it is given a copy, unpacked within our limits, of only the parts that are checked here.
-The layout is that of MathWorks' "MAT-File Format", level 5.
+process. So the few kinds of array that matter are read here, within our limits.
 """
 
-import io
 import math
 import re
 import struct
-import warnings
 import zlib
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -25,8 +21,8 @@ from msgo_jax.formats.raw.text import MAX_TABLE_BYTES, MEGABYTE
 
 _HEADER = 128
 _ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}  # the version and the byte order that end it
-_INT8, _INT32, _UINT32, _MATRIX, _COMPRESSED, _UTF8 = 1, 5, 6, 14, 15, 16  # types of an element
-_WIDTHS = {1: 1, 2: 1, 3: 2, 4: 2, 5: 4, 6: 4, 7: 4, 9: 8, 12: 8, 13: 8}  # bytes of a number
+_MATRIX, _COMPRESSED = 14, 15  # types of an element; those of numbers follow
+_NUMBERS = {1: "b", 2: "B", 3: "h", 4: "H", 5: "i", 6: "I", 7: "f", 9: "d", 12: "q", 13: "Q"}
 _STRUCT, _CHAR, _NUMERIC, _OPAQUE, _COMPLEX = 2, 4, range(6, 16), 17, 0x800  # in an array's flags
 _TITLE = re.compile(rb"MATLAB \d\.\d MAT-file|# Created by Octave")
 _SAVE = "In MATLAB or Octave, load it and save it again with save('data.mat', '-v7')."
@@ -40,65 +36,44 @@ def is_matfile(data: bytes, origin: str) -> bool:
 
 
 def read_matfile(data: bytes, origin: str) -> Workspace:
-    """The matrices and strings of a MAT-file, those in structs too."""
+    """The real matrices and short strings of a MAT-file, those in single structs too."""
     if data.startswith(b"MATLAB 7.3"):
         raise InputError(f"{origin}: a MAT-file of version 7.3 (HDF5) is not read. {_SAVE}")
     if not (order := _ORDERS.get(data[_HEADER - 4 : _HEADER])):
         raise InputError(f"{origin}: this is not a whole MAT-file of version 5 to 7. {_SAVE}")
-    from scipy.io import loadmat
-
+    reader = _Reader(origin, order)
     try:
-        checked = _Copy(origin, order).file(memoryview(data))
-        with warnings.catch_warnings():
-            warnings.simplefilter("error")  # such as that a name is used twice
-            content = loadmat(io.BytesIO(checked))
+        reader.read(memoryview(data)[_HEADER:])
     except InputError:
         raise
-    except Exception as error:  # SciPy lets through whatever its parts raise
-        raise InputError(
-            f"{origin}: the MAT-file is damaged or cut short ({str(error)[:80]}). Save it again."
-        ) from None
-    found = (v for name in content if name[:1].isalpha() for v in _variables(name, content[name]))
-    return Workspace(origin, {variable.name: variable for variable in found})
+    except (ValueError, KeyError, StopIteration, struct.error, zlib.error):
+        raise InputError(f"{origin}: it is damaged or cut short. Save it again.") from None
+    return Workspace(origin, {k: v for k, v in reader.variables.items() if k[:1].isalpha()})
 
 
-def _variables(name: str, value: Any) -> Iterator[Variable]:
-    if value.dtype.names:
-        for field in value.dtype.names:
-            yield from _variables(f"{name}.{field}", value[0, 0][field])
-    elif value.dtype.kind in "biuf":
-        with np.errstate(invalid="ignore"):
-            yield Variable(name, np.atleast_2d(value).astype(float))
-    elif value.dtype.kind == "U":
-        yield Variable(name, text="".join(value.ravel().tolist()))
-
-
-class _Copy:
-    """Copies real matrices, single structs and short strings. All else becomes the string "?"."""
+class _Reader:
+    """Collects the variables. One of any other kind becomes the string "?"."""
 
     def __init__(self, origin: str, order: str) -> None:
         self.origin, self.order = origin, order
+        self.variables: dict[str, Variable] = {}
         self.room, self.cells, self.arrays = MAX_TABLE_BYTES, 0, 0
 
-    def file(self, data: memoryview) -> bytes:
-        """The whole file, without compression."""
-        parts = [b"MATLAB 5.0 MAT-file".ljust(_HEADER - 4), bytes(data[_HEADER - 4 : _HEADER])]
-        for kind, content in self._elements(data[_HEADER:]):
+    def read(self, data: memoryview) -> None:
+        """Take in all that follows the header."""
+        names = []
+        for kind, content in self._elements(data):
             if kind == _COMPRESSED:
                 kind, content = next(self._elements(self._unpacked(content)))
             _require(kind == _MATRIX and len(content) > 0)
-            parts.append(self._array(content, 0))
-        return b"".join(parts)
+            names.append(self._array(content, ()))
+        _require(len(set(names)) == len(names))
 
     def _unpacked(self, content: memoryview) -> memoryview:
         unpacker = zlib.decompressobj()
         data = unpacker.decompress(content, self.room + 1)
         self.room -= len(data)
-        if self.room < 0:
-            raise InputError(
-                f"{self.origin}: the MAT-file unpacks to over {MAX_TABLE_BYTES // MEGABYTE} MB, "
-                "which is the limit. Save only the variables that are needed."
-            )
+        self._limit(self.room >= 0, f"it unpacks to over {MAX_TABLE_BYTES // MEGABYTE} MB")
         _require(unpacker.eof)  # only then was its checksum seen
         return memoryview(data)
 
@@ -114,52 +89,56 @@ class _Copy:
             _require(start + size <= len(data))
             yield kind, data[start : start + size]
 
-    def _element(self, kind: int, content: bytes | memoryview) -> bytes:
-        tag = struct.pack(f"{self.order}II", kind, len(content))
-        return b"".join((tag, content, bytes(-len(content) % 8)))
-
-    def _matrix(self, kind: int, shape: tuple[int, ...], name: memoryview, *parts: bytes) -> bytes:
-        flags = self._element(_UINT32, struct.pack(f"{self.order}II", kind, 0))
-        sizes = self._element(_INT32, struct.pack(f"{self.order}ii", *shape))
-        return self._element(_MATRIX, b"".join((flags, sizes, self._element(_INT8, name), *parts)))
-
-    def _array(self, data: memoryview, depth: int) -> bytes:
+    def _array(self, data: memoryview, path: tuple[str, ...]) -> tuple[str, ...]:
+        """Take in one array, and give its path of names. A field's is known, another's stated."""
         self.arrays += 1
-        if depth > MAX_NESTING:
-            raise InputError(f"{self.origin}: structs are nested over {MAX_NESTING} levels deep.")
-        if self.arrays > MAX_STATEMENTS:
-            raise InputError(f"{self.origin}: it has over {MAX_STATEMENTS:,} arrays, the limit.")
+        self._limit(len(path) <= MAX_NESTING, f"structs are nested over {MAX_NESTING} levels deep")
+        self._limit(self.arrays <= MAX_STATEMENTS, f"it has over {MAX_STATEMENTS:,} arrays")
         if not data:
-            return self._element(_MATRIX, b"")
+            self._add(path, np.empty((0, 0)))
+            return path
         parts = self._elements(data)
         (flags,) = struct.unpack_from(f"{self.order}I", next(parts)[1])
         kind = flags & 0xFF
-        _require(0 < kind <= _OPAQUE + 1)
         sizes = b"" if kind == _OPAQUE else next(parts)[1]
         shape = struct.unpack(f"{self.order}{min(len(sizes) // 4, 64)}i", sizes)
-        name, count = next(parts)[1], math.prod(shape)
-        _require(min(shape, default=0) >= 0)
-        if not count:
-            return self._matrix(_NUMERIC[0], (0, 0), name, self._element(_INT8, b""))
+        _require(0 < kind <= _OPAQUE + 1 and min(shape, default=0) >= 0)
+        own_name = _name(next(parts)[1][:256])
+        path = path or (own_name,)
         if kind == _STRUCT and shape == (1, 1):
-            return self._matrix(kind, shape, name, *self._fields(parts, depth))
-        if kind in _NUMERIC and len(shape) == 2 and not flags & _COMPLEX:
+            self._fields(parts, path)
+        elif not math.prod(shape):
+            self._add(path, np.empty((0, 0)))
+        elif kind in _NUMERIC and len(shape) == 2 and not flags & _COMPLEX:
             stored, content = next(parts)
-            _require(count * _WIDTHS.get(stored, 0) == len(content) > 0)
-            self.cells += count
+            numbers = np.frombuffer(content, self.order + _NUMBERS[stored])
+            self.cells += numbers.size
             check_cells(self.cells, self.origin)
-            return self._matrix(kind, shape, name, self._element(stored, content))
-        letters = bytes(next(parts)[1][:100]).replace(b"\0", b"") if kind == _CHAR else b""
-        letters = letters if letters.isalnum() else b"?"
-        return self._matrix(_CHAR, (1, len(letters)), name, self._element(_UTF8, letters))
+            with np.errstate(invalid="ignore"):
+                self._add(path, numbers.reshape(shape, order="F").astype(float))
+        else:
+            letters = bytes(next(parts)[1][:100]).replace(b"\0", b"") if kind == _CHAR else b""
+            self._add(path, None, letters.decode() if letters.isalnum() else "?")
+        return path
 
-    def _fields(self, parts: Iterator[tuple[int, memoryview]], depth: int) -> list[bytes]:
-        width, names = next(parts)[1], next(parts)[1]
-        (length,) = struct.unpack(f"{self.order}i", width)
-        fields = [self._array(content, depth + 1) for _, content in parts]
-        _require(0 < length <= 256 and len(names) == length * len(fields) <= MEGABYTE // 10)
+    def _add(self, path: tuple[str, ...], value: np.ndarray | None, text: str = "") -> None:
+        name = ".".join(path)
+        self.variables.setdefault(name, Variable(name, value, text=text))
+
+    def _fields(self, parts: Iterator[tuple[int, memoryview]], path: tuple[str, ...]) -> None:
+        (length,), names = struct.unpack(f"{self.order}i", next(parts)[1]), next(parts)[1]
+        _require(0 < length <= 256 and not len(names) % length)
         _require(not any(names[length - 1 :: length]))  # each name ends within its room
-        return [self._element(_INT32, width), self._element(_INT8, names), *fields]
+        for start, (_, content) in zip(range(0, len(names), length), parts, strict=True):
+            self._array(content, (*path, _name(names[start : start + length])))
+
+    def _limit(self, is_kept: bool, excess: str) -> None:
+        if not is_kept:
+            raise InputError(f"{self.origin}: {excess}, the limit. Save only what is needed.")
+
+
+def _name(data: memoryview) -> str:
+    return bytes(data).partition(b"\0")[0].decode("latin-1")
 
 
 def _require(condition: bool) -> None:
