@@ -3,20 +3,13 @@
 import re
 
 from msgo_jax.formats.raw.documents import MAX_NESTING
-from msgo_jax.formats.raw.matlab.constants import NAME
-from msgo_jax.formats.raw.matlab.syntax import Statement
+from msgo_jax.formats.raw.matlab.syntax import NAME, Statement
 
-_NAME = re.compile(NAME)
 _BRACKETED_LOOP = re.compile(r"^\w+\s*\(([^=]*+)=")  # for (i =
 _PART = re.compile(r"\0[\w.\0]*+")  # the (2).y of x(2).y, once each index is a null character
 _BRACKET_OR_EQUALS = re.compile(r"[\[\](){}]|(?<![=<>~!])=(?!=)")  # the = of x = 1, not of x <= 1
 _INDEX = re.compile(r"\([^()]*+\)|\{[^{}]*+\}")  # (:, 2) or {3}
-_STEP = re.compile(rf"(?:\+\+|--)({NAME}).*|({NAME}).*(?:\+\+|--)")  # Octave's x++ and --x(2)
-
-
-def first_word(statement: Statement) -> str:
-    """The name that a statement starts with, without any fields; empty if it has none."""
-    return found[0].partition(".")[0] if (found := _NAME.match(statement.text)) else ""
+_STEP = re.compile(rf"(?:\+\+|--|(?=.*(?:\+\+|--)$))({NAME.pattern})")  # Octave's --x(2) and x++
 
 
 def _equals_signs(text: str) -> list[int]:
@@ -43,7 +36,7 @@ def written(statement: Statement) -> list[str]:
     On one line with its `if` or `for`, each assignment's target is the last name before its =.
     """
     text, names, start = statement.text, [], 0
-    if first_word(statement) in ("for", "parfor"):
+    if statement.word in ("for", "parfor"):
         text = _BRACKETED_LOOP.sub(r"for \1=(", text)
     for sign in _equals_signs(text):
         target, start = text[start:sign], sign + 1
@@ -51,7 +44,7 @@ def written(statement: Statement) -> list[str]:
             target = _INDEX.sub("\0", target)
         target = _PART.sub("", target).rstrip()
         several = target.endswith("]")
-        found = _NAME.findall(target.rpartition("[")[2] if several else target)
+        found = NAME.findall(target.rpartition("[")[2] if several else target)
         names += found if several else found[-1:]
-    step = None if names or len(text) > 200 else _STEP.fullmatch(text)
-    return [step[1] or step[2]] if step else names
+    step = None if names or len(text) > 200 else _STEP.match(text)
+    return [step[1]] if step else names

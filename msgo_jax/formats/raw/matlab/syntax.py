@@ -8,6 +8,7 @@ from msgo_jax.errors import InputError
 
 MAX_STATEMENTS = 200_000
 CONTINUED = "\v"  # stands for a line end after "...", so that lines can still be counted
+NAME = re.compile(r"[A-Za-z]\w*+(?:\.[A-Za-z]\w*+)*+")  # Pd, or mpc.gen
 
 _COMMENT_OR_STRING = re.compile(
     r"""[%\#].*                                  # % a comment, or Octave's with a hash
@@ -35,6 +36,15 @@ class Statement(NamedTuple):
     def last_line(self) -> int:
         """The line on which it ends."""
         return self.line + count_lines(self.text)
+
+    @property
+    def word(self) -> str:
+        """The name that it starts with, without any fields; empty if it has none."""
+        return found[0].partition(".")[0] if (found := NAME.match(self.text)) else ""
+
+    def doubt(self, effect: str) -> str:
+        """Why a value is not certain, for an `effect` such as "changes x"."""
+        return f"line {self.line}: {self} is code that {effect}"
 
     def __str__(self) -> str:
         words = " ".join(self.text[:200].split())
@@ -79,17 +89,12 @@ def _statements(code: str, origin: str) -> Iterator[Statement]:
         if mark[0] in ";,\n":
             if text := code[start : mark.start()].strip():
                 if (count := count + 1) > MAX_STATEMENTS:
-                    raise InputError(
-                        f"{origin}: the file has over {MAX_STATEMENTS:,} statements, the limit."
-                    )
+                    raise InputError(f"{origin}: it has over {MAX_STATEMENTS:,} statements.")
                 yield Statement(line + count_lines(code, start, code.index(text[0], start)), text)
             line += count_lines(code, start, position)
             start = position
     if depth:
-        raise InputError(
-            f"{origin}, line {line}: a bracket of this statement is never closed. Is the file cut "
-            "short?"
-        )
+        raise InputError(f"{origin}, line {line}: a bracket is never closed. Is it cut short?")
 
 
 def _with_line_comments(source: str) -> str:

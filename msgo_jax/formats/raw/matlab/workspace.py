@@ -4,12 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from msgo_jax.errors import InputError
+from msgo_jax.errors import InputError, warn
+from msgo_jax.formats.raw.sheet import MAX_CELLS
 
-REMEDY = (
-    "The file is read as data and never run. Write each value out in one assignment, or run it in "
-    "MATLAB, save('data.mat'), and give that file."
-)
+NAME_COST = 50  # handling a name takes as long as making this many entries
+REMEDY = "Write each value out once, or run it in MATLAB, save('data.mat'), and give that file."
 
 
 @dataclass(eq=False)
@@ -23,11 +22,11 @@ class Variable:
     text: str = ""  # of a string
     entered: bool = False  # whether numbers were typed into it by index
     former: int = 0  # the line of an assignment that this one replaces outright
-    sources: frozenset[str] = frozenset()  # the variables that it is worked out from
-    divisors: tuple[float, ...] = ()
+    sources: set[str] = field(default_factory=set)  # the variables that it is worked out from
+    divisors: list[float] = field(default_factory=list)
     scaled: bool = False  # whether it has a factor or a divisor
     turned: bool = False  # whether it is the transpose of what is written
-    row_lines: list[int] = field(default_factory=list)  # of the rows as written
+    row_lines: list[int] = field(default_factory=list)  # of the largest matrix written in it
     comments: list[str] = field(default_factory=list)  # those above it, and beside its ends
     remark: str = ""  # the comment at its end, or else on the line above
     row_comments: list[str] = field(default_factory=list)
@@ -58,6 +57,7 @@ class Workspace:
     commands: set[str] = field(default_factory=set)  # the words that start other statements
     obstacle: str = ""  # the first statement that may change any variable, as a `doubt`
     has_prose: bool = False  # whether a line is more like a title or a bare row than like code
+    spent: int = 0
 
     def find(self, name: str) -> Variable | None:
         """The variable `name`, or else a struct around it that code may have filled."""
@@ -69,17 +69,30 @@ class Workspace:
         """The file and the line of `variable`, to begin a message."""
         return f"{self.origin}, line {variable.line}" if variable.line else self.origin
 
+    def error(self, variable: Variable, fault: str) -> InputError:
+        """The error that says of `variable` that it has a `fault`, such as "is empty."."""
+        return InputError(f"{self.place(variable)}: {variable.name} {fault}")
+
+    def warn(self, variable: Variable, fault: str) -> None:
+        """As `error`, for a warning."""
+        warn(f"{self.place(variable)}: {variable.name} {fault}")
+
     def refusal(self, doubt: str, remedy: str = REMEDY) -> InputError:
         """The error for a `doubt`."""
-        return InputError(f"{self.origin}, {doubt}. {remedy}")
+        return InputError(f"{self.origin}, {doubt}. The file is read as data, never run. {remedy}")
 
     def value(self, variable: Variable, remedy: str = REMEDY) -> np.ndarray:
         """The value of `variable`, provided that it is assigned once and nothing changes it."""
         if doubt := variable.doubt or self.obstacle:
             raise self.refusal(doubt, remedy)
         if variable.former:
-            again = f"{variable.name} is given again, after line {variable.former}"
-            raise self.refusal(f"line {variable.line}: {again}", "Keep one of the two.")
+            raise self.error(variable, f"is given again, after line {variable.former}. {remedy}")
         if variable.value is None:
-            raise InputError(f"{self.place(variable)}: {variable.name} is not a matrix of numbers.")
+            raise self.error(variable, "is not a matrix of numbers.")
         return variable.value
+
+    def spend(self, cells: int) -> None:
+        """Count work, so that no short file can ask for much memory or time."""
+        self.spent += cells
+        if self.spent > 2 * MAX_CELLS:
+            raise InputError(f"{self.origin}: its code works through over {MAX_CELLS:,} entries.")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from msgo_jax.formats.raw.matlab.workspace import Variable
 from msgo_jax.formats.tabular.headers import parse_header, with_measure
+from msgo_jax.formats.tabular.layout import MAX_COLUMNS
 
 # The 2 of "2. b", "2) b", "2: b", "Column 2 - b" or "col2 = b", but not that of "MW^2)" or "2.5"
 _NUMBERED = re.compile(
@@ -21,12 +22,11 @@ _LIMIT = re.compile(r"(?:(low(?:er)?)|upper|high)[ _]?l[a-z]+\b", re.IGNORECASE)
 
 def column_headers(variable: Variable, width: int) -> list[str] | None:
     """The headers of the `width` columns as written. None unless the comments agree on them."""
-    comments = variable.comments
-    found = [
-        labels
-        for candidate in (_numbered(" ; ".join(comments), width), *_listed(comments, width))
-        if candidate and _are_headers(labels := [_spelt(label) for label in candidate])
-    ]
+    if not (1 < width <= MAX_COLUMNS and variable.row_lines):
+        return None
+    lists = (_numbered(" ; ".join(variable.comments), width), *_listed(variable.comments, width))
+    spelt = ([_spelt(label) for label in labels] for labels in lists)
+    found = [labels for labels in spelt if _merit(labels)[0] >= max(2, width / 2)]
     places = [{_meaning(label): i for i, label in enumerate(labels)} for labels in found]
     for other in places:
         if any(meaning and places[-1].get(meaning, i) != i for meaning, i in other.items()):
@@ -34,11 +34,13 @@ def column_headers(variable: Variable, width: int) -> list[str] | None:
     return max(found[::-1], key=_merit, default=None)
 
 
-def row_headers(variable: Variable) -> list[str] | None:
+def row_headers(variable: Variable, height: int) -> list[str] | None:
     """The headers of the rows as written, if each has one beside it and none is a unit's name."""
+    if not height == len(variable.row_comments) <= MAX_COLUMNS:
+        return None
     labels = [_described(comment) for comment in variable.row_comments]
     meanings = {_meaning(label) for label in labels} - {None, "name"}
-    return labels if all(labels) and 2 * len(meanings) > max(2, len(labels)) else None
+    return labels if all(labels) and 2 * len(meanings) > max(2, height) else None
 
 
 def _meaning(label: str) -> str | None:
@@ -46,12 +48,8 @@ def _meaning(label: str) -> str | None:
     return header.key or (header.symbol and f"{header.family} {header.symbol}")
 
 
-def _are_headers(labels: list[str]) -> bool:
-    known = sum(parse_header(label).known for label in labels)
-    return known > 1 and 2 * known >= len(labels)
-
-
 def _merit(labels: list[str]) -> tuple[int, int]:
+    """How many of `labels` are known, and how many have a unit of measure."""
     headers = [parse_header(label) for label in labels]
     return sum(header.known for header in headers), sum(bool(h.measure) for h in headers)
 
@@ -71,7 +69,7 @@ def _described(text: str) -> str:
     return _spelt(name if parse_header(name).measure else with_measure(name, measure))
 
 
-def _numbered(text: str, width: int) -> list[str] | None:
+def _numbered(text: str, width: int) -> list[str]:
     """The headers of a list such as "1. a ($/MW^2) 2. b ($/MW)", if it ends at `width`."""
     marks: list[re.Match[str]] = []
     for mark in _NUMBERED.finditer(text):
@@ -79,7 +77,7 @@ def _numbered(text: str, width: int) -> list[str] | None:
         if number in (1, len(marks) + 1):
             marks = [*marks[: number - 1], mark]
     if len(marks) != width:
-        return None
+        return []
     ends = [*(mark.start() for mark in marks[1:]), len(text)]
     parts = (text[mark.end() : end] for mark, end in zip(marks, ends, strict=True))
     return [_described(part.partition(" ; ")[0]) for part in parts]
@@ -90,14 +88,11 @@ def _listed(comments: list[str], width: int) -> Iterator[list[str]]:
     for comment, below in zip(comments, [*comments[1:], ""], strict=False):
         text = _LEAD_IN.sub("", comment)
         text = inner[1] if (inner := _BRACKETED.fullmatch(text)) else text
-        for labels in (*(_cells(text, mark) for mark in ",|\t"), _words(text)):
+        cells = ([cell.strip() for cell in text.split(mark) if cell.strip()] for mark in ",|\t")
+        for labels in (*cells, _words(text)):
             if len(labels) == width:
                 yield _with_measures(labels, _WORD.findall(below))
                 break
-
-
-def _cells(text: str, separator: str) -> list[str]:
-    return [cell.strip() for cell in text.split(separator) if cell.strip()]
 
 
 def _words(text: str) -> list[str]:
@@ -106,15 +101,15 @@ def _words(text: str) -> list[str]:
     for word in _WORD.findall(text):
         if labels and _MEASURE.fullmatch(word):
             labels[-1] = with_measure(labels[-1], word)
-        elif labels and not parse_header(labels[-1]).known and _ends_header(labels[-1], word):
+        elif labels and not parse_header(labels[-1]).known and _is_key(f"{labels[-1]} {word}"):
             labels[-1] += f" {word}"
         else:
             labels.append(word)
     return labels
 
 
-def _ends_header(start: str, word: str) -> bool:
-    return bool(parse_header(_spelt(f"{start} {word}")).key)
+def _is_key(label: str) -> bool:
+    return bool(parse_header(_spelt(label)).key)
 
 
 def _with_measures(labels: list[str], words: list[str]) -> list[str]:

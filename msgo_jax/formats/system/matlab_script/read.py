@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from msgo_jax.errors import InputError, note, warn
+from msgo_jax.errors import InputError, note
 from msgo_jax.formats.raw.dataframe import cell_text
 from msgo_jax.formats.raw.matlab.workspace import Workspace
 from msgo_jax.formats.raw.sheet import Row, Sheet, check_cells
@@ -12,16 +12,15 @@ from msgo_jax.formats.raw.sources import Source
 from msgo_jax.formats.system.draft import Draft, Request
 from msgo_jax.formats.system.matlab_script.blocks import (
     Block,
-    Column,
     apply_list,
     apply_pairs,
     count_units,
     find_blocks,
-    is_limits,
     main_matrix,
+    subject,
 )
 from msgo_jax.formats.system.matlab_script.demand import read_demand
-from msgo_jax.formats.system.matlab_script.gather import check_unread, gather
+from msgo_jax.formats.system.matlab_script.gather import Column, check_unread, gather
 from msgo_jax.formats.system.matlab_script.losses import loss_variables, read_loss_variables
 from msgo_jax.formats.system.open_limits import close_limits
 from msgo_jax.formats.system.table.choices import parse_choices
@@ -67,33 +66,30 @@ def read_script_system(source: Source, request: Request) -> Draft:
 def _read(workspace: Workspace, request: Request) -> Draft:
     if workspace.obstacle:
         raise workspace.refusal(workspace.obstacle)
-    workspace, choices = _without_ignored(workspace, parse_choices(request.columns))
+    choices = parse_choices(request.columns)
+    workspace, pairs = _without_ignored(workspace, choices if isinstance(choices, dict) else {})
     demands = [v for v in workspace.variables.values() if spells("variable.demand", v.word)]
     blocks = [b for b in find_blocks(workspace) if b.variable not in demands]
     if isinstance(choices, list):
         apply_list(blocks, choices, workspace.origin)
-    pairs = apply_pairs(blocks, choices, workspace.origin) if isinstance(choices, dict) else {}
+    pairs = apply_pairs(blocks, pairs, workspace.origin)
     if not (size := count_units(blocks)):
         raise _no_units(workspace, blocks)
     check_units(size, workspace.origin)
     found = loss_variables(workspace, size)
     blocks = [block for block in blocks if block.variable not in found.values()]
     columns = gather(workspace, blocks, size)
-    if not any(
-        c.values.any() and parse_header(c.label).key not in ("p_min", "p_max") for c in columns
-    ):
+    if not any(c.values.any() and c.header.key not in ("p_min", "p_max") for c in columns):
         raise _no_units(workspace, blocks)
-    check_unread(workspace, blocks, columns, size, {variable.name for variable in found.values()})
-    demand = (
-        request.peak
-        if request.has_demand
-        else read_demand(workspace, demands, size, request.has_hours)
-    )
+    check_unread(workspace, blocks, columns, {variable.name for variable in found.values()})
+    demand: float | list[float] | None = request.peak
+    if not request.has_demand:
+        demand = read_demand(workspace, demands, size, request.has_hours)
     load = _USUAL_OUTPUT * size if demand is None else float(np.max(demand))
     columns, stand_ins = _with_limits(workspace, columns, size, load)
     table = sheet_document(_sheet(workspace, columns, size), pairs or None, request.base_mva)
     document, base = table.document, None
-    labels = {parse_header(column.label).key for column in columns}
+    labels = {column.header.key for column in columns}
     if len(document["units"]) < size and not labels & {"in_service", "fuel"} and not pairs:
         raise InputError(
             f"{workspace.origin}: the last unit's numbers are the sums of those before it. If it "
@@ -116,11 +112,9 @@ def _read(workspace: Workspace, request: Request) -> Draft:
 
 
 def _without_ignored(
-    workspace: Workspace, choices: dict[str, str] | list[str]
-) -> tuple[Workspace, dict[str, str] | list[str]]:
+    workspace: Workspace, choices: dict[str, str]
+) -> tuple[Workspace, dict[str, str]]:
     """Drop the variables that `--columns` says to ignore."""
-    if isinstance(choices, list):
-        return workspace, choices
     dropped = {name for name, key in choices.items() if key == IGNORE}
     names = {name for v in workspace.variables.values() for name in (v.name, v.short_name)}
     kept = {k: v for k, v in workspace.variables.items() if not dropped & {k, v.short_name}}
@@ -129,21 +123,18 @@ def _without_ignored(
 
 
 def _no_units(workspace: Workspace, blocks: list[Block]) -> InputError:
-    variables = list(workspace.variables.values())
-    if damaged := next((v for v in variables if v.entered and v.value is None), None):
-        return workspace.refusal(damaged.doubt)
-    if matrix := main_matrix(blocks):
-        variable = matrix.variable
-        if variable.doubt:
-            return workspace.refusal(variable.doubt)
+    """The likeliest cause: a damaged matrix, one without labels, or code that makes the units."""
+    variables, matrix = list(workspace.variables.values()), main_matrix(blocks)
+    unknown = [v for v in variables if v.doubt and v.value is None]
+    suspects = [v for v in unknown if v.entered] or ([matrix.variable] if matrix else unknown)
+    if suspects and suspects[0].doubt:
+        return workspace.refusal(suspects[0].doubt)
+    if suspects:
         return InputError(
-            f"{workspace.place(variable)}: nothing says what the {variable.shape[1]} columns of "
-            f"{variable.name} are. Name them in a comment above it, or give their keys in order "
-            "with --columns=KEY,KEY,..., each one such as p_min, p_max, cost_quadratic, "
-            "cost_linear, cost_constant or ignore."
+            f"{workspace.place(suspects[0])}: nothing says what the {suspects[0].shape[1]} columns "
+            f"of {suspects[0].name} are. Name them in a comment above it, or list their keys with "
+            "--columns=KEY,KEY,..., as in the table below or as ignore."
         )
-    if computed := next((v for v in variables if v.doubt and v.value is None), None):
-        return workspace.refusal(f"{computed.doubt}, and no units are written out")
     names = ", ".join(variable.name for variable in variables[:20]) or "none"
     return InputError(
         f"{workspace.origin}: found no units, and it is not a MATPOWER case. Give cost and "
@@ -159,15 +150,16 @@ def _with_limits(
 
     As in the textbook, `cost` and `Pdt` without `mwlimits` mean outputs from 0 up.
     """
-    keys = [parse_header(column.label).key for column in columns]
-    limited = {"p_min", "p_max"} & set(keys) or any(map(is_limits, workspace.variables.values()))
+    by_key = {column.header.key: column for column in reversed(columns)}
+    subjects = map(subject, workspace.variables.values())
+    limited = "p_min" in by_key or "p_max" in by_key or "limits" in subjects
     if {"cost", "Pdt"} <= workspace.variables.keys() and not limited:
-        limits = {"Pmin": np.zeros(size), "Pmax": np.full(size, np.inf)}
-        columns = columns + [Column(*pair, columns[0].variable) for pair in limits.items()]
-        keys += ["p_min", "p_max"]
-    if "p_max" not in keys or np.inf not in (high := columns[keys.index("p_max")]).values:
+        for key, limit in (("p_min", 0.0), ("p_max", np.inf)):
+            by_key[key] = Column(parse_header(key), np.full(size, limit), columns[0].variable)
+        columns = [*columns, by_key["p_min"], by_key["p_max"]]
+    if not (high := by_key.get("p_max")) or np.inf not in high.values:
         return columns, ""
-    low = columns[keys.index("p_min")].values if "p_min" in keys else np.zeros(size)
+    low = by_key["p_min"].values if "p_min" in by_key else np.zeros(size)
     _, values, told = close_limits(np.nan_to_num(low, neginf=0), high.values, demand)
     return [c._replace(values=values) if c is high else c for c in columns], told
 
@@ -175,20 +167,17 @@ def _with_limits(
 def _sheet(workspace: Workspace, columns: list[Column], size: int) -> Sheet:
     check_cells(size * len(columns), workspace.origin)
     variables = {column.variable.name: column.variable for column in columns}
-    stated = " ".join(column.label for column in columns)
+    labels = [column.header.text for column in columns]
     for variable in variables.values():
         for comment in variable.comments[-3:]:
-            if (found := says("row.other_power", comment)) and found[0] not in stated:
-                warn(
-                    f"{workspace.place(variable)}: a comment mentions {found[0]!r}, but "
-                    f"{variable.name} is read in MW."
-                )
+            if (found := says("row.other_power", comment)) and found[0] not in " ".join(labels):
+                workspace.warn(variable, f"is read in MW, but a comment mentions {found[0]!r}.")
     cells = zip(*(column.values.tolist() for column in columns), strict=True)
     rows = [Row(i, [cell_text(x) or "NaN" for x in row]) for i, row in enumerate(cells, start=1)]
     lines = columns[0].variable.row_lines
     return _Units(
         workspace.origin,
-        [Row(0, [column.label for column in columns]), *rows],
+        [Row(0, labels), *rows],
         lines=tuple(lines) if len(variables) == 1 and len(set(lines)) == size else (),
         names=tuple(column.variable.name for column in columns),
     )

@@ -3,7 +3,7 @@
 import itertools
 from typing import Any
 
-from msgo_jax.errors import InputError, figure, warn
+from msgo_jax.errors import InputError, warn
 from msgo_jax.formats.system.matpower.fields import MatrixRow
 
 MODEL, NCOST, COST = 1, 4, 5
@@ -12,8 +12,8 @@ PW_LINEAR, POLYNOMIAL = 1, 2
 
 def cost_keys(cost: MatrixRow, low: float, high: float) -> dict[str, Any]:
     """The cost of a unit whose limits are `low` and `high`."""
-    values = [cost.finite(column, "the cost") for column in _cost_columns(cost)]
-    if cost.number(MODEL) == POLYNOMIAL:
+    values = [cost.number(column, "the cost") for column in _cost_columns(cost)]
+    if cost.number(MODEL, "the model") == POLYNOMIAL:
         return _polynomial(values, cost.place)
     fuels = _segments(values, low, high, cost.place)
     return fuels[0] if len(fuels) == 1 else {"fuels": fuels}
@@ -27,36 +27,26 @@ def have_one_price(costs: list[MatrixRow]) -> bool:
 
 
 def _cost_columns(cost: MatrixRow) -> range:
-    model, count = cost.number(MODEL), cost.finite(NCOST, "n")
+    model, count = cost.number(MODEL, "the model"), cost.number(NCOST, "n")
     if model not in (PW_LINEAR, POLYNOMIAL):
-        raise InputError(
-            f"{cost.place}, column {MODEL}: cost model {model:g} is neither 1 (piecewise linear) "
-            "nor 2 (polynomial)."
-        )
+        raise cost.error(MODEL, f"cost model {model:g} is not 1 (piecewise) or 2 (polynomial).")
     least, width = (2, 2) if model == PW_LINEAR else (0, 1)
     if count < least or not count.is_integer():
-        raise InputError(
-            f"{cost.place}, column {NCOST}: n is {count:g}, not a whole number from {least}."
-        )
-    columns = range(COST, COST + width * int(count))
-    if columns.stop - 1 > len(cost.entries):
-        raise InputError(
-            f"{cost.place}: n = {count:g} needs {len(columns):,} values after it, but the row has "
-            f"{len(cost.entries) - NCOST}."
-        )
-    return columns
+        raise cost.error(NCOST, f"n is {count:g}, not a whole number from {least}.")
+    needed, given = width * int(count), len(cost.entries) - NCOST
+    if needed > given:
+        raise cost.error(NCOST, f"n = {count:g} needs {needed:,} values after it, not {given}.")
+    return range(COST, COST + needed)
 
 
 def _polynomial(coefficients: list[float], place: str) -> dict[str, float]:
     """The cost keys for `coefficients`, which start with the highest power."""
-    rising = coefficients[::-1]
-    degree = max((power for power, value in enumerate(rising) if value), default=0)
-    if degree > 2:
-        kind = "cubic" if degree == 3 else f"of degree {degree}"
+    if any(coefficients[:-3]):
         raise InputError(
-            f"{place}: the cost is {kind}, and only costs up to quadratic can be represented. "
-            "Give it as a piecewise-linear cost (model 1)."
+            f"{place}: the cost is cubic or higher, and only costs up to quadratic can be "
+            "represented. Give it as a piecewise-linear cost (model 1)."
         )
+    rising = coefficients[::-1]
     return dict(zip(("cost_constant", "cost_linear", "cost_quadratic"), rising, strict=False))
 
 
@@ -66,10 +56,7 @@ def _segments(values: list[float], low: float, high: float, place: str) -> list[
     fuels = []
     for index, ((x0, y0), (x1, y1)) in enumerate(itertools.pairwise(points)):
         if x1 <= x0:
-            raise InputError(
-                f"{place}: the points of a piecewise-linear cost must rise in output, but "
-                f"{figure(x1)} MW follows {figure(x0)} MW."
-            )
+            raise InputError(f"{place}: the points must rise, but {x1:g} MW follows {x0:g} MW.")
         slope = (y1 - y0) / (x1 - x0)
         fuels.append(
             {
@@ -88,10 +75,6 @@ def _segments(values: list[float], low: float, high: float, place: str) -> list[
 def warn_of_unused_costs(costs: list[MatrixRow]) -> None:
     """Flag the first row that has values beyond those that its n counts."""
     for cost in costs:
-        padding = range(_cost_columns(cost).stop, len(cost.entries) + 1)
-        if any(cost.number(column) for column in padding):
-            warn(
-                f"{cost.place}: n = {cost.number(NCOST):g} leaves the last values of the row "
-                "unused, as in MATPOWER, but they are not zero. Is n too small?"
-            )
+        if any(cost.entries[_cost_columns(cost).stop - 1 :]):
+            warn(f"{cost.place}: its last values are unused, as in MATPOWER. Is n too small?")
             return

@@ -45,8 +45,8 @@ def read_case(source: Source, request: Request) -> Draft:
         check_certain(workspace, names, f"As written, it also fails here: {error}")
         raise
     check_certain(workspace, names)
-    live = [bus for bus in buses if connected[bus.number(BUS_I)]]
-    demand = math.fsum(bus.finite(PD, "Pd") for bus in live)
+    live = [bus for bus in buses if connected[bus.number(BUS_I, "the bus")]]
+    demand = math.fsum(bus.number(PD, "Pd") for bus in live)
     stand_ins = ""
     if np.isinf(low).any() or np.isinf(high).any():
         low, high, stand_ins = close_limits(low, high, max(abs(demand), request.peak or 0))
@@ -70,20 +70,13 @@ def read_case(source: Source, request: Request) -> Draft:
 def _connected(buses: list[MatrixRow]) -> dict[float, bool]:
     connected = {}
     for bus in buses:
-        number, kind = bus.number(BUS_I), bus.number(BUS_TYPE)
+        number, kind = bus.number(BUS_I, "the bus"), bus.number(BUS_TYPE, "the type")
         if number in connected:
-            raise InputError(f"{bus.place}: bus {number:.0f} is listed twice.")
+            raise bus.error(BUS_I, f"bus {number:.0f} is listed twice.")
         if kind not in (1, 2, 3, ISOLATED):
-            raise InputError(f"{bus.place}, column {BUS_TYPE}: bus type {kind:g} is not 1 to 4.")
+            raise bus.error(BUS_TYPE, f"bus type {kind:g} is not 1 to 4.")
         connected[number] = kind != ISOLATED
     return connected
-
-
-def _runs(generator: MatrixRow, connected: dict[float, bool]) -> bool:
-    bus = generator.number(GEN_BUS)
-    if bus not in connected:
-        raise InputError(f"{generator.place}: bus {bus:.0f} is not in the bus matrix.")
-    return generator.number(GEN_STATUS) > 0 and connected[bus]
 
 
 def _running(
@@ -94,7 +87,12 @@ def _running(
             f"{origin}: gencost has {counted(len(costs), 'row')}, but needs {len(generators):,}, "
             "one for each row of gen, or twice as many with reactive costs."
         )
-    running = [i for i, row in enumerate(generators) if _runs(row, connected)]
+    running = []
+    for index, generator in enumerate(generators):
+        if (bus := generator.number(GEN_BUS, "the bus")) not in connected:
+            raise generator.error(GEN_BUS, f"bus {bus:.0f} is not in the bus matrix.")
+        if generator.number(GEN_STATUS, "the status") > 0 and connected[bus]:
+            running.append(index)
     if not running:
         raise InputError(f"{origin}: no generator is in service (column {GEN_STATUS} of gen).")
     return running
@@ -102,10 +100,8 @@ def _running(
 
 def _limits(generators: list[MatrixRow], costs: list[MatrixRow]) -> tuple[np.ndarray, np.ndarray]:
     """Pmin and Pmax, which may be infinite where the demand bounds the output."""
-    low, high = (
-        np.array([x if (x := g.number(i)) == far else g.finite(i, name) for g in generators])
-        for i, name, far in ((PMIN, "Pmin", -math.inf), (PMAX, "Pmax", math.inf))
-    )
+    low = np.array([row.number(PMIN, "Pmin", -math.inf) for row in generators])
+    high = np.array([row.number(PMAX, "Pmax", math.inf) for row in generators])
     unlimited = np.flatnonzero(np.isinf(low) | np.isinf(high))
     if can_trade_for_ever(low, high) and not have_one_price([costs[i] for i in unlimited]):
         raise InputError(
@@ -140,7 +136,7 @@ def _describe(
 
 
 def _describe_shunts(origin: str, buses: list[MatrixRow], demand: float, replaced: bool) -> None:
-    shunts = [bus.finite(GS, "Gs") for bus in buses if len(bus.entries) >= GS and bus.number(GS)]
+    shunts = [bus.number(GS, "Gs") for bus in buses if any(bus.entries[GS - 1 : GS])]
     if drawn := math.fsum(shunts):
         tell = warn if abs(drawn) > _LARGE_SHUNTS * abs(demand) and not replaced else note
         tell(
