@@ -153,7 +153,7 @@ class Expression:
         _require(all(argument is not None for argument in arguments))
         first, last = arguments[0], arguments[-1]
         match name, len(arguments):
-            case (("zeros" | "ones" | "eye"), (1 | 2)):
+            case "zeros" | "ones" | "eye", 1 | 2:
                 shape = _whole(first), _whole(last)
                 self._spend(math.prod(shape) + sum(shape))
                 return np.eye(*shape) if name == "eye" else np.full(shape, float(name == "ones"))
@@ -162,7 +162,7 @@ class Expression:
             case "diag", 1 if 1 in first.shape:
                 self._spend(first.size**2)
                 return np.diag(first.ravel())
-            case (("length" | "numel"), 1):
+            case "length" | "numel", 1:
                 return _scalar(max(first.shape) if name == "length" and first.size else first.size)
             case "sqrt", 1:
                 return self._apply(".^", first, _scalar(0.5))

@@ -6,9 +6,9 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from msgo_jax.formats.raw.documents import MAX_NESTING
-from msgo_jax.formats.raw.matlab.assignments import sides, written
+from msgo_jax.formats.raw.matlab.assignments import written
 from msgo_jax.formats.raw.matlab.constants import Expression, NotConstant
-from msgo_jax.formats.raw.matlab.syntax import NAME, Statement, split_source
+from msgo_jax.formats.raw.matlab.syntax import NAME, Statement, count_lines, split_source
 from msgo_jax.formats.raw.matlab.workspace import NAME_COST, Variable, Workspace
 
 _COMMENT_LINES = 40  # how far above a matrix its header may stand
@@ -32,6 +32,8 @@ _STRING = re.compile(r"'[\w.*]*+'")  # as `split_source` leaves it
 _EVALUATING = re.compile(r"\b(?:eval|evalc|evalin|assignin)\b")
 _FUNCTION = re.compile(r"function\b(?:([^=(]*+)=)?[^(]*+(.*)", re.DOTALL)  # function [a, b] = f(x)
 _PLAIN_NUMBERS = re.compile(r"[-+\d.eE\s,;\[\]]++")  # 300, or [1.5 -2]
+_ASSIGNMENT = re.compile(rf"({NAME.pattern})\s*+=(?!=)\s*+")  # the start of x = 1
+_TYPED_IN = re.compile(rf"(?<![=<>~!])={_PLAIN_NUMBERS.pattern}$")  # the end of x(2) = 300
 _CLEARS_ALL = re.compile(r"-.*|all|global|variables|classes")  # or may, as -regexp
 _EMPTY_STRUCT = re.compile(r"struct(?:\(\s*\))?")
 
@@ -107,12 +109,13 @@ class _Walk:
             depth += step
 
     def _act(self, statement: Statement) -> None:
-        target, value = sides(statement)
-        if NAME.fullmatch(target):
-            self._assign(target, value, statement)
-        elif names := written(statement):
+        names, start = written(statement), _ASSIGNMENT.match(statement.text)
+        if start and len(names) == 1:
+            line = statement.line + count_lines(start[0])
+            self._assign(start[1], Statement(line, statement.text[start.end() :]), statement)
+        elif names:
             self._spoil(names, statement)
-            if not self.blocks and _PLAIN_NUMBERS.fullmatch(value.text):
+            if not self.blocks and _TYPED_IN.search(statement.text):
                 self.variables[names[0]].entered = True
         else:
             self._command(statement)

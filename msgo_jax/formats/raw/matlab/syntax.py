@@ -89,7 +89,7 @@ def _statements(code: str, origin: str) -> Iterator[Statement]:
         if mark[0] in ";,\n":
             if text := code[start : mark.start()].strip():
                 if (count := count + 1) > MAX_STATEMENTS:
-                    raise InputError(f"{origin}: it has over {MAX_STATEMENTS:,} statements.")
+                    raise InputError(f"{origin}: over {MAX_STATEMENTS:,} statements, the limit.")
                 yield Statement(line + count_lines(code, start, code.index(text[0], start)), text)
             line += count_lines(code, start, position)
             start = position

@@ -63,7 +63,8 @@ def read_loss_variables(
             values[key] = value
         elif value.any():  # B = [] or B0 = 0 says that there is none
             actual, due = ("{} x {}".format(*shape) for shape in (value.shape, shapes[key][0]))
-            raise workspace.error(variable, f"is {actual}, but for {counted(size, 'unit')} {due}.")
+            fault = f"is {actual}, but for {counted(size, 'unit')} it must be {due}."
+            raise workspace.error(variable, fault)
         if key in values and not variable.scaled and any(map(says_scaled, _remarks(variable))):
             raise InputError(
                 f"{workspace.place(variable)}: a comment seems to scale {variable.name}. Write the "
@@ -95,7 +96,7 @@ def _base(
     bases = [v for v in workspace.variables.values() if spells("variable.base", v.word)]
     if used := next((base for base in bases if base.name in first.sources), None):
         if given is not None:
-            raise workspace.error(used, "is applied: the file itself converts. Drop --base_mva.")
+            raise workspace.error(used, "is used: the file itself converts B. Drop --base_mva.")
         constant = found.get("B00")
         if constant and not constant.sources and np.any(constant.value):
             workspace.warn(constant, f"is read in MW. If it is per unit, multiply by {used.name}.")
