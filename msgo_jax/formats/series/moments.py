@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from msgo_jax.formats.raw.numerals import plain_signs
+from msgo_jax.formats.raw.numerals import plain_signs, readings
 from msgo_jax.formats.tabular.words import factors
 
 ZONES = factors("zone")
@@ -27,6 +27,8 @@ _CLOCK = re.compile(
 )
 # 20310301, perhaps with its hour, minute and second.
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:([01]\d|2[0-4])([0-5]\d)?([0-5]\d)?)?")
+_DIGITS = re.compile("[0-9]{1,4}")
+_PADDED = re.compile(r"[0-2]\d(?:\.(?:00|15|30|45)|[0-5]\d00)")  # 07.30 or 073000
 # "20310301 07:30" and "2031年3月1日"; and the dot of "1.3.2031 07.30".
 _RUN_TOGETHER = re.compile(r"^(\d{4})(?:(\d\d)(\d\d) (?=\d\d?:)|年(\d\d?)月(\d\d?)日 ?)")
 _DOTTED_CLOCK = re.compile(r"(?<=\d{4} \d\d)\.(?=\d\d$)")
@@ -36,6 +38,7 @@ _SPACED_DATE = re.compile(rf"\b(\d\d?) ({_MONTH}) (\d{{4}})\b", re.IGNORECASE)
 _UNTIL = re.compile(r" ?(?:-|~|\bto\b|\bbis\b) ?")
 # A period by its number: "7", "H7", "Hour 7", "HE07", "t_7".
 _COUNTED = re.compile(r"(?:(?:h|hr|he|hour|t|period|interval|slot|step|sp)[ _]?)(\d{1,6})")
+_REPEATED = re.compile(r"(?<=\d)[xab*]$", re.IGNORECASE)  # the "02X" of an hour that comes twice
 _EXCEL_EPOCH = datetime.date(1899, 12, 31).toordinal()  # under which it keeps 24:00 and beyond
 
 
@@ -59,6 +62,12 @@ def period_number(cell: str) -> int | None:
     return int(found[1]) if found else None
 
 
+def time_number(cell: str) -> float | None:
+    """A number in a column of times, with either decimal mark: "7", "7,5", "02X" or "H7"."""
+    point, comma = readings(_REPEATED.sub("", cell) if cell[-1:] in "xXaAbB*" else cell)
+    return next((n for n in (point, comma) if n is not None), period_number(cell))
+
+
 def parse_moment(cell: str, as_span: bool = False) -> Moment | None:
     """The moment or the span that `cell` is; None for anything else, plain numbers too.
 
@@ -80,16 +89,27 @@ def parse_moment(cell: str, as_span: bool = False) -> Moment | None:
     return whole
 
 
-def compact_moments(cells: Sequence[str]) -> list[Moment] | None:
-    """The moments of stamps such as 2031030107, if all `cells` are that."""
+def compact_moments(cells: Sequence[str], or_clocks: bool = False) -> list[Moment] | None:
+    """The moments of stamps such as 2031030107, `or_clocks` such as 0730, if all `cells` are."""
     moments = []
     for cell in cells:
         found = _COMPACT.fullmatch(cell)
         if not found or not (day := day_number(*map(int, found.group(1, 2, 3)))):
-            return None
+            return _compact_clocks(cells) if or_clocks else None
         hour, minute, second = (int(part or 0) for part in found.group(4, 5, 6))
         moments.append(Moment((day, day), hour + minute / 60 + second / 3600 if found[4] else None))
     return moments
+
+
+def _compact_clocks(cells: Sequence[str]) -> list[Moment] | None:
+    if all(map(_PADDED.fullmatch, cells)):
+        cells = [cell.replace(".", "")[:4] for cell in cells]
+    if not all(map(_DIGITS.fullmatch, cells)) or max(map(len, cells)) < 3:
+        return None
+    step = 5 if min(map(len, cells)) == 4 else 15  # a spreadsheet drops the zeros of 0015
+    clocks = [divmod(int(cell), 100) for cell in cells]
+    are_valid = all(hour <= 24 and minute in range(0, 60, step) for hour, minute in clocks)
+    return [Moment(None, hour + minute / 60) for hour, minute in clocks] if are_valid else None
 
 
 def day_number(year: int, month: int, day: int) -> int | None:

@@ -18,11 +18,7 @@ from msgo_jax.formats.series.labelled import labelled_sheet
 from msgo_jax.formats.series.moments import with_joined_dates
 from msgo_jax.formats.series.periods.columns import is_demand, numeric_columns
 from msgo_jax.formats.series.periods.reshape import lengthened, naming_column, widened
-from msgo_jax.formats.series.periods.table import (
-    PeriodTable,
-    period_table,
-    without_titles,
-)
+from msgo_jax.formats.series.periods.table import PeriodTable, period_table, without_titles
 from msgo_jax.formats.series.periods.times import are_times, time_role
 from msgo_jax.formats.tabular.layout import MAX_COLUMNS, MAX_TITLE_ROWS, is_summary
 from msgo_jax.formats.tabular.unit_names import bare_name, counts_up
@@ -34,12 +30,17 @@ _SAMPLE = 1000  # lines that show how many rows a period has
 
 
 def profile_table(
-    source: Any, names: set[str], heads: Callable[[str], bool], is_whole: bool, **options: Any
+    source: Any, names: set[str], chosen: Any, is_whole: bool, **options: Any
 ) -> tuple[PeriodTable, list[str]]:
-    """The table, and its titles. `names` are the units' bare names, and `heads` tells the demand.
+    """The table, and its titles. `names` are the units' bare names, and `chosen` heads the demand.
 
     If it `is_whole` that will be used, one that is too long is refused before it is read.
     """
+    wanted = set(map(bare_name, chosen.split(","))) if type(chosen) is str else set()
+
+    def heads(header: str) -> bool:
+        return is_demand(header) or (header[:1].isalpha() and bare_name(header) in wanted)
+
     if isinstance(source, str | os.PathLike):
         source = Source(path_name(source), **options)
     decimal, origin, size = options.pop("decimal"), _IN_MEMORY, 0

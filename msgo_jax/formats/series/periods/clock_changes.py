@@ -1,6 +1,6 @@
 """The nights on which local clocks go forward or back."""
 
-import datetime
+from datetime import datetime, timedelta
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
@@ -17,9 +17,6 @@ def clocks_change(day: int, direction: int) -> bool:
     """Whether any goes forward (1) or back (-1) by an hour in the night before this day's noon."""
     if not 600_000 < day < 800_000:  # the day is only counted, or is no date of our time
         return False
-    noons = [datetime.datetime.fromordinal(d).replace(hour=12) for d in (day - 1, day)]
-    offsets = (
-        [ZoneInfo(zone).utcoffset(noon) or datetime.timedelta() for noon in noons]
-        for zone in _ZONES
-    )
-    return any(after - before == datetime.timedelta(hours=direction) for before, after in offsets)
+    noons = (datetime.fromordinal(day).replace(hour=12, tzinfo=ZoneInfo(zone)) for zone in _ZONES)
+    lengths = (noon.timestamp() - (noon - timedelta(days=1)).timestamp() for noon in noons)
+    return 3600 * (24 - direction) in lengths

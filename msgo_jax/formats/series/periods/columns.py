@@ -34,14 +34,14 @@ _IN_TITLE = re.compile(rf"(?:\bin |[(\[]|\bunits?\W+)({_MEASURE.pattern})")
 # Any other unit of power that belongs to no figure: "Hourly load kW", but not "a 5 GW system".
 _LOOSE = re.compile(rf"(?<![\d千万])(?<!\d )(?!w(?!att))(?=(?:{_UNITS}))({_MEASURE.pattern})")
 _OWN_MEASURES = {"irradiance_max": r"w/m(?:\^?2|²)", "cost_linear": r"(?:[$€£¥₹]|usd|eur|gbp)/mwh"}
-_LISTED = 20  # columns in a message
+_LISTED = 30  # columns in a message
+_SUSPECTS = 20  # columns that are compared with the units' names
 
 
 class Column(NamedTuple):
     """A column of a profile."""
 
     position: int
-    header: str
     unit: int | None  # its place among the system's; None for the demand and the reserve
     key: str
     measure: str  # in lower case; blank if none is stated
@@ -59,35 +59,48 @@ def numeric_columns(table: PeriodTable) -> list[int]:
     return [i for i in table.columns if any(is_number(row.cell(i)) for row in rows)]
 
 
+def labels(table: PeriodTable, indices: list[int]) -> list[str]:
+    """What a message calls these columns, or the first of very many."""
+    names = [table.header.cell(i)[:60] or table.grid.column_name(i) for i in indices[:_LISTED]]
+    return names + [f"and {len(indices) - _LISTED:,} more"] * (len(indices) > _LISTED)
+
+
 def profile_columns(
     table: PeriodTable, units: list[Any], titles: list[str], chosen: Any, needs_demand: bool
 ) -> list[Column]:
     """The columns that have a meaning. `chosen` is --demand_column, whose columns add up."""
     grid, header, numeric = table.grid, table.header, numeric_columns(table)
+    named = [] if chosen is None else _chosen(table, chosen)
+    columns, strays = [], []
+    for index in (i for i in table.columns if i not in named):
+        if not (column := _column(table, index, units, numeric == [index])):
+            strays += [index] * (index in numeric)
+        elif column.key != DEMAND or (not named and (index in numeric or not numeric)):
+            columns.append(column)
+    demands = [column.position for column in columns if column.key == DEMAND]
+    seen: dict[tuple[int | None, str], int] = {}
+    for index, unit, key, _ in columns:
+        if (first := seen.setdefault((unit, key), index)) != index:
+            both = " and ".join(map(repr, labels(table, [first, index])))
+            remedy = _choice(table, demands) if key == DEMAND else "Keep one of them."
+            raise InputError(f"{grid.origin}: both {both} give {key!r}. {remedy}")
+    if strays and not named:
+        _check_strays(table, strays, [unit["name"] for unit in units[:200]], demands, needs_demand)
+    columns[:0] = [Column(i, None, DEMAND, stated_measure(header.cell(i))) for i in named]
+    bare = [column for column in columns if column.key in POWERS and not column.measure]
+    measure = _title_measure(titles, grid.origin) if bare else ""
+    return [column._replace(measure=measure) if column in bare else column for column in columns]
+
+
+def _title_measure(titles: list[str], origin: str) -> str:
+    """The unit that the titles state for every column of power, if they do."""
     lines = [title[:500].lower() for title in titles]
     stated = {found[1] for line in lines for found in _IN_TITLE.finditer(line)}
     stated = stated or {found[1] for line in lines for found in _LOOSE.finditer(line)}
-    demands = [] if chosen is None else _chosen(table, chosen)
-    columns = [_power(i, header.cell(i), DEMAND) for i in demands]
-    strays = []
-    for index in (i for i in table.columns if i not in demands):
-        text = header.cell(index)
-        column = _column(index, text, units, grid.place(header, index), numeric == [index])
-        if column and column.key == DEMAND and (demands or (numeric and index not in numeric)):
-            continue
-        columns += [column] if column else []
-        strays += [index] * (not column and index in numeric)
-    _check_choice(table, units, columns, strays, needs_demand, bool(demands))
-    for at, column in enumerate(columns):
-        if column.key in POWERS and not column.measure and stated:
-            if len(stated) > 1:
-                raise InputError(
-                    f"{grid.place(header, column.position)}: the title has "
-                    f"{' and '.join(sorted(stated))}. Put the unit in the header, as in "
-                    f"'{column.header or 'Demand'} (MW)'."
-                )
-            columns[at] = column._replace(measure=min(stated))
-    return columns
+    if len(stated) > 1:
+        both = " and ".join(sorted(stated))
+        raise InputError(f"{origin}: the title has {both}. Head each column as in 'Demand (MW)'.")
+    return "".join(stated)
 
 
 def _chosen(table: PeriodTable, chosen: Any) -> list[int]:
@@ -104,130 +117,86 @@ def _chosen(table: PeriodTable, chosen: Any) -> list[int]:
     return found
 
 
-def _check_choice(
-    table: PeriodTable,
-    units: list[Any],
-    columns: list[Column],
-    strays: list[int],
-    needs_demand: bool,
-    is_chosen: bool,
+def _check_strays(
+    table: PeriodTable, strays: list[int], names: list[str], demands: list[int], needs_demand: bool
 ) -> None:
-    """Stop at a doubt over the demand's column, and at a header that may be a misspelt unit."""
-    origin, names = table.grid.origin, [unit["name"] for unit in units[:200]]
-    labels = [table.header.cell(i) or table.grid.column_name(i) for i in strays[:_LISTED]]
-    demands = [column.position for column in columns if column.key == DEMAND]
-    seen: dict[tuple[int | None, str], Column] = {}
-    for column in columns:
-        first = seen.setdefault((column.unit, column.key), column)
-        if first is not column and not (is_chosen and column.key == DEMAND):
-            remedy = _choice(table, demands) if column.key == DEMAND else "Keep one of them."
-            raise InputError(
-                f"{origin}: both {first.header[:60]!r} and {column.header[:60]!r} give "
-                f"{'the ' * (column.unit is None)}{column.key}. {remedy}"
-            )
-    bare = [bare_name(name) for name in names]
-    near = [s for s in labels if difflib.get_close_matches(bare_name(s[:100]), bare, 1, 0.7)]
-    if strays and needs_demand and not demands and len(strays) > 1 and not near:
-        raise InputError(f"{origin}: no unit matches its columns. {_choice(table, strays)}")
-    if strays and not is_chosen and (near or (needs_demand and not demands)):
+    """Stop at numbers without a meaning if they may be the demand, or a misspelt unit's."""
+    texts, bare = labels(table, strays[:_SUSPECTS]), [bare_name(name) for name in names]
+    near = [text for text in texts if difflib.get_close_matches(bare_name(text), bare, 1, 0.7)]
+    if near or (needs_demand and not demands):
         raise InputError(
-            f"{origin}: no unit matches {', '.join(repr(label[:60]) for label in labels)}."
-            f"{suggestion((near or labels)[0].partition('.')[0], names)[:300]} Head a unit's "
+            f"{table.grid.origin}: no unit matches {', '.join(map(repr, texts))}."
+            f"{suggestion((near or texts)[0].partition('.')[0], names)[:300]} Head a unit's "
             f"column UNIT or UNIT.key. {_choice(table, demands or strays)}"
         )
 
 
 def _choice(table: PeriodTable, candidates: list[int]) -> str:
-    """How to name the demand's column."""
-    texts = [table.header.cell(i) for i in candidates[:_LISTED]]
-    is_plain = all(
-        text and "," not in text and table.header.cells.count(text) == 1 for text in texts
-    )
-    names = texts if is_plain else [str(i + 1) for i in candidates]
-    listed = ", ".join(
-        f"{i + 1} {text[:60]}".strip() for i, text in zip(candidates, texts, strict=False)
-    )
-    flags = (f"--demand_column={shlex.quote(','.join(part))}" for part in (names[:1], names[:2]))
-    if len(candidates) >= 23:
-        return (
-            "If each column is a period, head them 00:00, 01:00 and so on, and the first Date. If "
-            f"they are zones, name those of the demand, as with {[*flags][1]}"
-        )
+    """How to name the demand's column: by its header if that will do, or else by its number."""
+    texts, numbers = [*map(table.header.cell, candidates[:23])], [str(i + 1) for i in candidates]
+    are_plain = all(t and "," not in t and table.header.cells.count(t) == 1 for t in texts)
+    names = texts if are_plain else numbers
+    one, two = (f"--demand_column={shlex.quote(','.join(names[:n]))}" for n in (1, 2))
     if len(candidates) == 1:
-        return f"To read the demand and leave the other columns out, use {next(flags)}"
-    return (
-        f"The demand may be in the columns {listed}. Choose one, as with {next(flags)}, or add "
-        f"several up, as with {next(flags)}"
-    )
+        return f"To read the demand and leave the other columns out, use {one}"
+    if len(candidates) >= 23:
+        return f"Head periods 00:00, 01:00 and so on, after a Date. Or add zones up, as with {two}"
+    listed = ", ".join(f"{n} {text[:60]}".strip() for n, text in zip(numbers, texts, strict=True))
+    return f"The demand may be in the columns {listed}. Choose with {one}, or add up with {two}"
 
 
-def factor(column: Column, unit: Mapping[str, Any] | None, hours: float, place: str) -> float:
-    """What turns a column's numbers into MW, or into the unit of its key."""
+def factor(column: Column, size: float | None, hours: float, place: str) -> float:
+    """What turns a column's numbers into MW, or into the unit of its key. Shares are of `size`."""
     measure = column.measure
+    if not measure.strip("-") or re.fullmatch(_OWN_MEASURES.get(column.key, ""), measure):
+        return 1.0
     if column.key == "weibull_scale" and (speed := bare_unit(measure)):
         return METRES_A_SECOND[speed]
     if column.key not in POWERS:
-        if measure.strip("-") and not re.fullmatch(_OWN_MEASURES.get(column.key, ""), measure):
-            raise InputError(f"{place}: {column.key} cannot be in {measure[:40]}.")
-        return 1.0
-    if not measure.strip("-"):
-        return 1.0
+        raise InputError(f"{place}: {column.key} cannot be in {measure[:40]}.")
     found = _MEASURE.search(measure)
     if not found or says("profile.factor", measure) or re.search(r"[\d²³] ?[kmg]?w", measure):
         raise InputError(f"{place}: {measure[:40]!r} is no unit of power. Write MW, kW or GW.")
     if found["power"]:
         return MEGAWATTS[found["power"]] / (hours if found["energy"] and not found["rate"] else 1)
-    if unit is None or (size := rating(unit)) is None:
+    if size is None:
         raise InputError(f"{place}: {found[0]!r} does not say of how many MW. Convert it to MW.")
     return size / (100 if found[0] in ("%", "percent") else 1)
 
 
-def rating(unit: Mapping[str, Any]) -> float | None:
-    """The MW of which a share is taken: a farm's p_rated, or else p_max."""
-    size = unit.get("p_rated", unit.get("p_max"))
-    return size if isinstance(size, int | float) else None
-
-
-def _forms(text: str) -> list[tuple[str, str]]:
-    """A header as a name with its unit of measure, if it has one, and as a name alone."""
-    found = _WITH_MEASURE.fullmatch(text[:300])
-    return (
-        [(found[1], "".join(found.groups("")[1:]).lower()), (text, "")] if found else [(text, "")]
-    )
+def _split(header: str) -> tuple[str, str]:
+    """A header as a name, and its unit of measure if it has one."""
+    found = _WITH_MEASURE.fullmatch(header[:300])
+    return (found[1], "".join(found.groups("")[1:]).lower()) if found else (header, "")
 
 
 def stated_measure(header: str) -> str:
-    """The unit of measure in the header of a column of power."""
-    return _power(0, header, DEMAND).measure
-
-
-def _power(index: int, text: str, key: str) -> Column:
-    """A column of the whole system. Its name too may hold a unit, as "Percent load" does."""
-    name, measure = _forms(text)[0]
+    """The unit in the header of the demand or the reserve. "Percent load" has it in its name."""
+    name, measure = _split(header)
     words = re.sub("(?<![千万])([kMG]Wh?)(?![H/])", r" \1 ", name).lower()
-    inside = says("profile.factor", words) or _MEASURE.search(words)
-    if not inside and not (_MEASURE.search(measure) or says("profile.factor", measure)):
-        measure = "" if spells("profile.remark", measure) else measure
-    return Column(index, text, None, key, f"{inside[0] if inside else ''} {measure}".strip())
+    if inside := says("profile.factor", words) or _MEASURE.search(words):
+        return f"{inside[0]} {measure}".strip()
+    is_remark = spells("profile.remark", measure) and not _MEASURE.search(measure)
+    return "" if is_remark else measure.strip()
 
 
-def _column(index: int, text: str, units: list[Any], place: str, is_only: bool) -> Column | None:
+def _column(table: PeriodTable, index: int, units: list[Any], is_only: bool) -> Column | None:
+    text, place = table.header.cell(index), table.grid.place(table.header, index)
     names = [unit["name"] for unit in units]
-    forms = _forms(text)[:: -1 if text in names else 1]
-    for name, measure in forms:
-        if bare_name(name) != DEMAND and (at := unit_named(name, names, place)) is not None:
-            return Column(index, text, at, AVAILABLE, measure)
-    name, measure = forms[0]
+    name, measure = (text, "") if text in names else _split(text)
+    for label, stated in (name, measure), (text, ""):
+        if bare_name(label) != DEMAND and (at := unit_named(label, names, place)) is not None:
+            return Column(index, at, AVAILABLE, stated)
     for cut in reversed([at for at, char in enumerate(name[:300]) if char in "._ :"]):
         if (at := unit_named(name[:cut], names, place)) is None:
             continue
         if key := _key(name[cut + 1 :], units[at], place if name[cut] == "." else None):
-            return Column(index, text, at, key, measure)
+            return Column(index, at, key, measure)
     stem = parse_header(name).stem
     if spells("profile.reserve", stem):
-        return _power(index, text, RESERVE)
+        return Column(index, None, RESERVE, stated_measure(text))
     is_it = is_demand(name) or (is_only and spells("profile.any_power", stem))
-    return _power(index, text, DEMAND) if is_it else None
+    return Column(index, None, DEMAND, stated_measure(text)) if is_it else None
 
 
 def _key(text: str, unit: Mapping[str, Any], place: str | None) -> str | None:

@@ -1,7 +1,5 @@
 """The part of a profile that --start and --end choose."""
 
-from typing import Any, NamedTuple
-
 import numpy as np
 
 from msgo_jax.errors import InputError, warn
@@ -9,44 +7,43 @@ from msgo_jax.formats.series.moments import compact_moments, parse_moment
 from msgo_jax.formats.series.periods.table import PeriodTable
 from msgo_jax.formats.series.periods.times import DAY, Times
 
+Part = dict[str, str]  # a "start", an "end" or both: a date, a time, or the number of a period
 
-class Part(NamedTuple):
-    """Each is a date, a time, or the number of a period. `None` leaves that side open."""
 
-    start: Any = None
-    end: Any = None
+def rows_within(
+    part: Part, table: PeriodTable, times: Times, order: np.ndarray, step: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rows, in `order`, that start inside `part`. `step` is a period's seconds.
 
-    def holds(
-        self, table: PeriodTable, times: Times, order: np.ndarray, step: int
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Which of the rows, in `order`, start inside it. `step` is a period's seconds.
+    Also gives those whose steps must be even: with a neighbour where they fall short of it.
+    """
+    origin, flags = table.grid.origin, {flag: f"--{flag}={at[:40]}" for flag, at in part.items()}
+    extent = f"It has {len(order):,} periods{extent_of(table, order[0], order[-1])}."
+    kept, depths = np.ones(len(order), dtype=bool), {}
+    for flag, text in part.items():
+        if (places := _places(times, order, step, flag, text)) is None:
+            form = "the number of a period" if times.days is None else "a date"
+            raise InputError(f"{origin}: --{flag} must be {form} here. {extent}")
+        depths[flag] = places if flag == "start" else -1 - places  # from 0 at its edge
+        kept &= places >= 0 if flag == "start" else places < 0
+    if not kept.any():
+        raise InputError(f"{origin}: no period lies within {' '.join(flags.values())}. {extent}")
+    checked, inside = kept.copy(), np.flatnonzero(kept)
+    for flag in (flag for flag in part if depths[flag][kept].min() >= 1):
+        beside = inside[0] - 1 if flag == "start" else inside[-1] + 1
+        if 0 <= beside < len(order):
+            checked[beside] = True
+        else:
+            warn(f"{origin}: {flags[flag]} lies beyond it. {extent}")
+    if times.guessed and any(":" in text or not times.numbered for text in part.values()):
+        warn(f"{origin}: for {' '.join(flags.values())}, each time is taken as a period's end.")
+    return order[kept], order[checked]
 
-        Also gives those whose steps must be even: with a neighbour where they fall short of it.
-        """
-        kept, origin = np.ones(len(order), dtype=bool), table.grid.origin
-        first, last = (table.time(table.rows[at]) for at in order[[0, -1]])
-        extent = f"It has {len(order):,} periods" + f", from {first!r} to {last!r}" * bool(first)
-        given = {flag: str(at).strip() for flag, at in self._asdict().items() if at is not None}
-        found = {}
-        for flag, text in given.items():
-            if (places := _places(times, order, step, flag, text)) is None:
-                form = "the number of a period" if times.days is None else "a date"
-                raise InputError(f"{origin}: --{flag} must be {form} here. {extent}.")
-            found[flag] = places if flag == "start" else -1 - places  # from 0 at its edge
-            kept &= places >= 0 if flag == "start" else places < 0
-        flags = " ".join(f"--{flag}={text[:40]}" for flag, text in given.items())
-        if not kept.any():
-            raise InputError(f"{origin}: no period lies within {flags}. {extent}.")
-        checked = kept.copy()
-        for flag, places in found.items():
-            beside = np.flatnonzero(kept)[-(flag == "end")] + (1 if flag == "end" else -1)
-            if places[kept].min() >= 1 and 0 <= beside < len(order):
-                checked[beside] = True
-            elif places[kept].min() >= 1:
-                warn(f"{origin}: --{flag}={given[flag][:40]} lies beyond it. {extent}.")
-        if times.guessed and any(":" in text or not times.numbered for text in given.values()):
-            warn(f"{origin}: for {flags}, each of its times is taken as a period's end.")
-        return kept, checked
+
+def extent_of(table: PeriodTable, first: int, last: int) -> str:
+    """The times of two rows, as ", from 00:00 to 23:00"; blank if there are none."""
+    start, end = table.time(table.rows[first]), table.time(table.rows[last])
+    return f", from {start} to {end}" if start else ""
 
 
 def _places(times: Times, order: np.ndarray, step: int, flag: str, text: str) -> np.ndarray | None:

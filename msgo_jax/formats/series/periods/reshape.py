@@ -27,15 +27,17 @@ def naming_column(table: PeriodTable) -> int | None:
     """If each time has several rows: the column that tells them apart, as a zone's name does."""
     rows = table.rows[:_SAMPLE] + table.rows[_SAMPLE:][-_SAMPLE:]
     times = [tuple(map(row.cell, table.times)) for row in rows]
-    found, is_dated = [], any(_is_date(text, rows[0].cell(i)) for i, text in table.times.items())
-    for index in table.columns if table.times and len(set(times)) < 0.9 * len(rows) else ():
+    if not table.times or len(set(times)) >= 0.9 * len(rows):
+        return None
+    is_dated = any(_is_date(text, rows[0].cell(i)) for i, text in table.times.items())
+    for index in table.columns:
         labels = [row.cell(index) for row in rows]
         is_apart = len(set(zip(times, labels, strict=True))) > 0.9 * len(rows)
         # Without dates, "Monday" and then "Tuesday" beside the hours tell the days.
         is_apart &= is_dated or 2 * sum(map(str.__ne__, labels, labels[1:])) > len(rows)
         if is_apart and 1 < len(set(labels)) <= len(rows) / 2 and not any(map(is_number, labels)):
-            found.append(index)
-    return found[0] if found else None
+            return index
+    return None
 
 
 def widened(table: PeriodTable, naming: int, values: list[int]) -> PeriodTable:
@@ -75,11 +77,13 @@ def lengthened(grid: Sheet) -> PeriodTable | None:
     if len(labels) < 4 or not any(_is_date(header.cell(i), days[0].cell(i)) for i in dates):
         return None
     texts = [i for i in others if i not in dates and not is_number(days[0].cell(i))]
+    # A blank leaves a gap, which the times show, unless it would end the file early.
+    last = (days[-1].number, labels[-1]) if len(labels) % 25 else None
     rows = [
         Row(row.number, [*map(row.cell, dates), header.cell(i), row.cell(i), *map(row.cell, texts)])
         for row in days
         for i in labels
-        if not is_blank(row.cell(i)) or i == labels[0] or _has_last(row, i, labels, days)
+        if not is_blank(row.cell(i)) or i == labels[0] or (row.number, i) == last
     ]
     times = [*map(header.cell, dates), "Period"]
     table = _table(grid, header, times, ["Demand", *map(header.cell, texts)], rows)
@@ -96,11 +100,6 @@ def _period_label(cell: str) -> str:
     if not (found := spells("clock.label", cell)):
         return cell
     return f"{found[1][:2]}:{found[1][2:]}" if len(found[1]) == 4 else found[1]
-
-
-def _has_last(row: Row, index: int, labels: list[int], days: list[Row]) -> bool:
-    """Whether a blank would end the file early. Any other leaves a gap, which the times show."""
-    return row is days[-1] and index == labels[-1] and len(labels) % 25 != 0
 
 
 def _table(

@@ -1,6 +1,5 @@
 """The periods that a table's times give: which rows, in which order, and how long each is."""
 
-import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,7 @@ from msgo_jax.formats.raw.numerals import is_blank
 from msgo_jax.formats.raw.sheet import Row
 from msgo_jax.formats.series.moments import parse_moment
 from msgo_jax.formats.series.periods.clock_changes import clocks_change
-from msgo_jax.formats.series.periods.part import Part
+from msgo_jax.formats.series.periods.part import Part, rows_within
 from msgo_jax.formats.series.periods.table import PeriodTable
 from msgo_jax.formats.series.periods.times import DAY, Times, read_times
 
@@ -33,16 +32,13 @@ def read_timeline(
 
     If `cyclic`, numbered hours may start again, as in 22, 23, 0, 1. Otherwise they are sorted.
     """
-    grid, rows, part = table.grid, table.rows, part or Part()
-    columns = {i: text for i, text in table.times.items() if any(row.cell(i) for row in rows)}
-    ways = read_times(grid, rows, columns, hours, table.whole_days)
-    try:
-        return _timeline(table, ways[0], cyclic, part)
-    except InputError as error:
+    errors = []
+    for times in read_times(table.grid, table.rows, table.times, hours, table.whole_days):
         try:
-            return _timeline(table, ways[1], cyclic, part)
-        except (InputError, IndexError):
-            raise error from None
+            return _timeline(table, times, cyclic, part or {})
+        except InputError as error:
+            errors.append(error)
+    raise errors[0]
 
 
 def without_skipped_hours(table: PeriodTable, columns: list[int]) -> PeriodTable:
@@ -78,13 +74,11 @@ def _timeline(table: PeriodTable, times: Times, cyclic: bool, part: Part) -> Tim
     if times.ahead is None and times.days is not None and is_timed:
         seconds, changes = _across_clock_changes(times, step)
     order = np.argsort(seconds, kind="stable")
-    order, checked = (order[inside] for inside in part.holds(table, times, order, step))
+    order, checked = rows_within(part, table, times, order, step)
     # With a part of the file, its own step counts: operators change theirs over the years.
     step = _HOUR if times.kind == "count" else _usual_step(seconds[order]) or step
     gaps = np.diff(seconds[checked])
-    slack = 0 if times.kind == "count" else 0.02 * step  # for times that a spreadsheet has rounded
-    for i in np.flatnonzero((gaps == 0) | (np.abs(gaps - step) > slack))[:1]:
-        raise _uneven(table, times, rows[checked[i]], rows[checked[i + 1]], int(gaps[i]), step)
+    _check_steps(table, times, checked, gaps, step)
     for at in sorted(set(changes) & set(order[1:].tolist())):
         warn(
             f"{grid.origin}, {grid.row_name(rows[at])}: the clocks are taken to change before "
@@ -115,7 +109,7 @@ def _unwrapped(seconds: np.ndarray) -> np.ndarray:
     is_shuffled = falls > 1 and (2 * falls >= len(steps) or len(np.unique(seconds)) == len(seconds))
     if seconds.max() > DAY or steps.max(initial=0) > DAY // 2 or is_shuffled:
         return seconds
-    return np.array([*itertools.accumulate(steps.tolist(), initial=seconds[0])])
+    return np.append(seconds[0], steps).cumsum()
 
 
 def _across_clock_changes(times: Times, step: int) -> tuple[np.ndarray, list[int]]:
@@ -133,19 +127,20 @@ def _across_clock_changes(times: Times, step: int) -> tuple[np.ndarray, list[int
     return seconds - shifts.cumsum(), list(found.values())
 
 
-def _uneven(
-    table: PeriodTable, times: Times, before: Row, row: Row, gap: int, step: int
-) -> InputError:
-    grid = table.grid
-    if not gap:
-        cause = f"the time {table.time(row)!r} repeats that of {grid.row_name(before)}"
-        remedy = "Give each period once."
-    else:
-        cause = "a period is missing" if gap > step else "the periods are of unequal length"
+def _check_steps(
+    table: PeriodTable, times: Times, order: np.ndarray, gaps: np.ndarray, step: int
+) -> None:
+    """Refuse the first row, in `order`, that is not one `step` after the one before."""
+    slack = 0 if times.kind == "count" else 0.02 * step  # for times that a spreadsheet has rounded
+    for i in np.flatnonzero((gaps == 0) | (np.abs(gaps - step) > slack)):
+        before, row = table.rows[order[i]], table.rows[order[i + 1]]
+        cause = "a period is missing" if gaps[i] > step else "the periods are of unequal length"
         cause += f" between {table.time(before)!r} and {table.time(row)!r}"
-        remedy = "Give every period, evenly spaced."
-    if times.days is not None and not gap and not (times.seconds % DAY).any():
-        remedy += " If each date has several, give their length with --period_hours."
-    elif times.days is not None:
-        remedy += " Where the clocks change, write the offset, as in 02:00+01:00."
-    return InputError(f"{grid.origin}, {grid.row_name(row)}: {cause}. {remedy}")
+        if not gaps[i]:
+            cause = f"the time {table.time(row)!r} repeats that of {table.grid.row_name(before)}"
+        remedy = "Give each period once, evenly spaced."
+        if times.days is not None and not gaps[i] and not (times.seconds % DAY).any():
+            remedy += " If each date has several, give their length with --period_hours."
+        elif times.days is not None:
+            remedy += " Where the clocks change, write the offset, as in 02:00+01:00."
+        raise InputError(f"{table.grid.origin}, {table.grid.row_name(row)}: {cause}. {remedy}")

@@ -1,14 +1,12 @@
 """Each row's place in time, from all the columns that tell of it."""
 
-import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from msgo_jax.errors import InputError
-from msgo_jax.formats.raw.numerals import readings
 from msgo_jax.formats.raw.sheet import Row, Sheet
 from msgo_jax.formats.series.moments import (
     ZONES,
@@ -17,15 +15,13 @@ from msgo_jax.formats.series.moments import (
     day_number,
     parse_moment,
     period_number,
+    time_number,
 )
 from msgo_jax.formats.tabular.headers import parse_header, spaced_words
 from msgo_jax.formats.tabular.words import factors, meaning, regex, says, spells
 
 DAY = 86_400  # seconds
 _UNIX, _EXCEL = 719_163, 693_594  # the days from which they count
-_DIGITS = re.compile("[0-9]{1,4}")
-_PADDED = re.compile(r"[0-2]\d(?:\.(?:00|15|30|45)|[0-5]\d00)")  # 07.30 or 073000
-_REPEATED = re.compile(r"(?<=\d)[xab*]$", re.IGNORECASE)  # the "02X" of an hour that comes twice
 
 
 class Times(NamedTuple):
@@ -65,11 +61,14 @@ def stated_length(text: str) -> float | None:
     return float(found["hours"] or int(found["minutes"] or 60 * fixed) / 60)
 
 
+def most(findings: Iterable[object]) -> bool:
+    """Whether more than half of `findings` are true."""
+    return sum(1 if found else -1 for found in findings) > 0
+
+
 def are_times(cells: Sequence[str]) -> bool:
     """Whether most of `cells` are dates, times of day, or labels such as H1."""
-    sample = [cell for cell in cells[:50] if cell]
-    timed = sum(bool(parse_moment(cell)) or period_number(cell) is not None for cell in sample)
-    return 2 * timed > len(sample)
+    return most(parse_moment(c) or period_number(c) is not None for c in cells[:50] if c)
 
 
 def tells_time(header: str, cells: Sequence[str]) -> bool:
@@ -78,85 +77,66 @@ def tells_time(header: str, cells: Sequence[str]) -> bool:
     if role == "zone" or says("clock.other", header.lower()):
         return role == "zone"
     if header.lower() == "min":  # beside an hour
-        return (
-            "0" in sample and len(set(sample)) > 1 and set(sample) <= {*map(str, range(0, 60, 5))}
-        )
-    if role and 2 * sum(_number(cell) is not None for cell in sample) > len(sample):
+        return {"0"} < set(sample) <= {*map(str, range(0, 60, 5))}
+    if role and most(time_number(cell) is not None for cell in sample):
         return True
     return are_times(sample) or (len(set(sample)) > 1 and bool(compact_moments(sample)))
 
 
 def read_times(
     grid: Sheet, rows: list[Row], columns: dict[int, str], hours: float | None, whole_days: bool
-) -> list[Times]:
+) -> Iterator[Times]:
     """The times that `columns` give, in both ways if nothing tells whether 01/02 has the day first.
 
     `hours` is the length of a period, if that is stated. With `whole_days` no day is cut short.
     """
     stamps: list[tuple[str, list[Moment]]] = []
     numbers: dict[str, np.ndarray] = {}
-    zones, ending, durations = None, False, None
+    zones, hour_header = None, ""
     for index, header in columns.items():
-        cells, role = [row.cell(index) for row in rows], time_role(header) or "period"
-        role = "minute" if header.lower() == "min" else role
-        sample = [cell for cell in cells[:50] if cell]
+        if not any(cells := [row.cell(index) for row in rows]):
+            continue
+        role = "minute" if header.lower() == "min" else time_role(header) or "period"
         if role == "zone":
             zones = np.array([ZONES.get(cell.lower(), np.nan) for cell in cells])
-        elif compact := compact_moments(cells) or (role in ("time", "hour") and _digits(cells)):
-            stamps.append((header, compact))
-        elif 2 * sum(bool(parse_moment(cell)) for cell in sample) > len(sample):
+        elif found := compact_moments(cells, or_clocks=role in ("time", "hour")):
+            stamps.append((header, found))
+        elif most(parse_moment(cell) for cell in cells[:50] if cell):
             stamps.append((header, _moments(grid, rows, index, header)))
         elif role not in numbers:
             numbers[role] = _numbers(grid, rows, index, header)
-            if role == "hour" and header.lower() in ("hours", "hrs"):
-                durations = index
-            ending |= role == "hour" and _is_ending(header)
+            hour_header = header if role == "hour" else hour_header
             if role == "time" and (part := factors("time").get(parse_header(header).measure)):
                 numbers["minute"] = numbers.pop(role) * 60 / part
-    if durations is not None and _are_durations(numbers["hour"], "period" in numbers):
+    if hour_header.lower() in ("hours", "hrs") and _are_durations(numbers):
         raise InputError(
-            f"{grid.place(rows[0], durations, columns[durations])}: it seems to give each period's "
-            "length, but all must be of one. Repeat the rows of the longer ones, and remove it."
+            f"{grid.origin}: {hour_header!r} seems to give each period's length, but all must be "
+            "of one. Repeat the rows of the longer ones, and remove it."
         )
+    if not (stamps or numbers):
+        numbers["period"] = np.arange(len(rows))
     # Of two clocks, the local one tells the day, and of a span's ends the first.
     stamps.sort(key=lambda column: (_is_utc(*column), _is_ending(column[0])))
-    clocks = [(h, moments) for h, moments in stamps if len({m.hours for m in moments}) > 1]
-    dates = next((moments for _, moments in clocks[:1] + stamps if moments[0].days), None)
-    if not (stamps or numbers):
-        return [Times(3600 * np.arange(len(rows)), "count")]
-    found = []
+    clocks = [(header, found) for header, found in stamps if len({m.hours for m in found}) > 1]
+    dates = next((found for _, found in clocks[:1] + stamps if found[0].days), None)
     for days in _days(grid, dates, numbers):
         if clocks:
             times = _by_clock(*clocks[0], days, zones)
             if days is not None and _is_utc(*clocks[0]):
                 times = _on_local_dates(times, days, stamps)
-        elif stamps and not numbers.keys() - {"year", "month", "day"}:
+        elif stamps and numbers.keys() <= {"year", "month", "day"}:
             times = _by_clock(*stamps[0], days, zones)
             if days is not None and hours and len(set(days.tolist())) <= len(days) / 2:
                 times = _by_numbers({"period": _places(days)}, days, hours, False)
         else:
             times = _by_numbers(numbers, days, hours, whole_days)
-            times = times._replace(ending=True, guessed=False) if ending else times
-        found.append(_past_midnight(times))
-    return found
+            times = times._replace(ending=True, guessed=False) if _is_ending(hour_header) else times
+        yield _past_midnight(times)
 
 
-def _digits(cells: list[str]) -> list[Moment]:
-    """Times of day such as 0730, if all `cells` are that. A spreadsheet drops their zeros."""
-    if all(map(_PADDED.fullmatch, cells)):
-        cells = [cell.replace(".", "")[:4] for cell in cells]
-    if not all(map(_DIGITS.fullmatch, cells)) or max(map(len, cells)) < 3:
-        return []
-    is_padded = min(map(len, cells)) == 4
-    numbers = [divmod(int(cell), 100) for cell in cells]
-    if any(h > 24 or m >= 60 or m % (5 if is_padded else 15) for h, m in numbers):
-        return []
-    return [Moment(None, hour + minute / 60) for hour, minute in numbers]
-
-
-def _are_durations(hours: np.ndarray, has_count: bool) -> bool:
+def _are_durations(numbers: dict[str, np.ndarray]) -> bool:
     """Whether numbers under "Hours" go up and down, other than by starting a new day."""
-    steps = np.diff(hours)
+    steps, has_count = np.diff(numbers["hour"]), "period" in numbers
     is_daily = len(steps) > 12 and (steps > 0).mean() > 0.75
     return bool((steps < 0).any() and (has_count or (steps > 0).any()) and not is_daily)
 
@@ -238,7 +218,7 @@ def _by_numbers(
     if (count := time if count is None else count) is None:
         assert days is not None
         return Times(days * DAY, "clock", days)
-    if days is not None and (time is None or _usual_count(count)):
+    if days is not None and (time is None or (np.diff(np.unique(count)) == 1).all()):
         sizes = np.unique(days, return_counts=True)[1]
         if len(sizes) > 1 and count[days > days.min()].min() > count[days == days.min()].max():
             if sizes.max() % 24 == 0 and (len(sizes) > 2 or sizes[0] == sizes[1]):  # one count
@@ -250,11 +230,6 @@ def _by_numbers(
                 length = 24 / _periods_per_day(count + 1, days)
             return Times(_seconds(count * length, days), "clock", days, numbered=True)
     return Times(_seconds(count), "count" if "period" in numbers else "number", days, numbered=True)
-
-
-def _usual_count(numbers: np.ndarray) -> bool:
-    """Whether they are whole numbers without a gap."""
-    return bool((np.diff(np.unique(numbers)) == 1).all())
 
 
 def _serial(time: np.ndarray) -> Times | None:
@@ -269,11 +244,15 @@ def _serial(time: np.ndarray) -> Times | None:
     return None
 
 
+def usual_count(count: int) -> int:
+    """The periods of an ordinary day, if `count` may be those of one with an hour more or less."""
+    return next((count // hours * 24 for hours in (23, 25) if not count % hours), count)
+
+
 def _periods_per_day(count: np.ndarray, days: np.ndarray) -> int:
-    """From each day's last number. A day on which the clocks change has an hour more or less."""
-    last = dict(sorted(zip(days.tolist(), count.astype(int).tolist(), strict=True)))
-    usual = (next((n // h * 24 for h in (23, 25) if not n % h), n) for n in last.values())
-    return max(n for n in (1, *usual) if not 1440 % max(n, 1) or len(set(last.values())) == 1)
+    """From each day's last number."""
+    last = set(dict(sorted(zip(days.tolist(), count.astype(int).tolist(), strict=True))).values())
+    return max(n for n in (1, *map(usual_count, last)) if not 1440 % max(n, 1) or len(last) == 1)
 
 
 def _seconds(hours: np.ndarray, days: np.ndarray | None = None) -> np.ndarray:
@@ -293,7 +272,7 @@ def _days(
     elif "day" in numbers:
         days = numbers["day"].astype(int)
         ways = [(days + _EXCEL * (days > 20_000)).tolist()]
-    elif not (dates or numbers.keys() - {"year", "month"}) and numbers:
+    elif numbers and numbers.keys() <= {"year", "month"}:
         raise InputError(f"{grid.origin}: months and years differ in length, and are no periods.")
     else:
         return [None]
@@ -304,45 +283,37 @@ def _days(
 
 
 def _moments(grid: Sheet, rows: list[Row], index: int, header: str) -> list[Moment]:
-    sample = [row.cell(index) for row in rows[:50]]
+    cells = [row.cell(index) for row in rows]
     # An offset stays the same from row to row, and the end of a span does not.
-    offsets = {moment.ahead for cell in sample if (moment := parse_moment(cell))}
-    lengths = {m.length and round(m.length, 4) for c in sample if (m := parse_moment(c, True))}
+    offsets = {moment.ahead for cell in cells[:50] if (moment := parse_moment(cell))}
+    lengths = {m.length and round(m.length, 4) for c in cells[:50] if (m := parse_moment(c, True))}
     as_span = len(offsets) > 2 or (len(offsets) == 2 and len(lengths) == 1)
-    moments: list[Moment] = []
-    for row in rows:
-        moment = parse_moment(cell := row.cell(index), as_span)
-        if not cell and moments and not moments[-1].hours and moments[-1].days:
-            moment = moments[-1]  # a date that is written once for its day
-        if moment is None:
+    found: list[Moment] = []
+    for row, cell in zip(rows, cells, strict=True):
+        # A date may be written once for its day.
+        is_ditto = not cell and found and found[-1].days and not found[-1].hours
+        if not (moment := found[-1] if is_ditto else parse_moment(cell, as_span)):
             raise _no_time(grid, row, index, header)
-        longer = abs((moment.length or 0) - ((moments or [moment])[0].length or 0))
-        if longer > 0.01 and not (moment.days and row is not rows[-1]):  # or the next row shows it
+        found.append(moment)
+        is_unlike = abs((moment.length or 0) - (found[0].length or 0)) > 0.01
+        if is_unlike and (row is rows[-1] or not moment.days):  # or the next row shows it
             raise InputError(
-                f"{grid.place(row, index, header)}: {cell!r} is not as long as "
-                f"{rows[0].cell(index)!r}. All periods must be of one length."
+                f"{grid.place(row, index, header)}: {cell!r} is not as long as {cells[0]!r}. "
+                "All periods must be of one length."
             )
-        moments.append(moment)
-    return moments
-
-
-def _number(cell: str) -> float | None:
-    point, comma = readings(_REPEATED.sub("", cell) if cell[-1:] in "xXaAbB*" else cell)
-    return next((n for n in (point, comma) if n is not None), period_number(cell))
+    return found
 
 
 def _numbers(grid: Sheet, rows: list[Row], index: int, header: str) -> np.ndarray:
-    numbers = [_number(row.cell(index)) for row in rows]
-    for row, number in zip(rows, numbers, strict=True):
-        if number is None or abs(number) > 4e12:
-            raise _no_time(grid, row, index, header)
-    return np.array(numbers, dtype=float)
+    numbers = np.array([time_number(row.cell(index)) for row in rows], dtype=float)
+    for at in np.flatnonzero(np.isnan(numbers) | (np.abs(numbers) > 4e12)):
+        raise _no_time(grid, rows[at], index, header)
+    return numbers
 
 
 def _no_time(grid: Sheet, row: Row, index: int, header: str) -> InputError:
-    cell = row.cell(index)
+    cell = repr(row.cell(index)[:40]) if row.cell(index) else "a blank"
     return InputError(
-        f"{grid.place(row, index, header)}: {f'{cell[:40]!r} is no time' if cell else 'no time'}. "
-        "Write a period's number, 07:30 or 2031-03-01 07:30, or remove the column and give "
-        "--period_hours."
+        f"{grid.place(row, index, header)}: {cell} is no time. Write a period's number, 07:30 or "
+        "2031-03-01 07:30, or remove the column and give --period_hours."
     )
