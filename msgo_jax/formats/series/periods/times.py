@@ -97,16 +97,18 @@ def read_times(
         if not any(cells := [row.cell(index) for row in rows]):
             continue
         role = "minute" if header.lower() == "min" else time_role(header) or "period"
+        measure = parse_header(header).measure
+        may_be_clocks = role in ("time", "hour") and measure not in ("s", "sec")
         if role == "zone":
             zones = np.array([ZONES.get(cell.lower(), np.nan) for cell in cells])
-        elif found := compact_moments(cells, or_clocks=role in ("time", "hour")):
+        elif found := compact_moments(cells, may_be_clocks):
             stamps.append((header, found))
         elif most(parse_moment(cell) for cell in cells[:50] if cell):
             stamps.append((header, _moments(grid, rows, index, header)))
         elif role not in numbers:
             numbers[role] = _numbers(grid, rows, index, header)
             hour_header = header if role == "hour" else hour_header
-            if role == "time" and (part := factors("time").get(parse_header(header).measure)):
+            if role == "time" and (part := factors("time").get(measure)):
                 numbers["minute"] = numbers.pop(role) * 60 / part
     if hour_header.lower() in ("hours", "hrs") and _are_durations(numbers):
         raise InputError(
