@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from msgo_jax.errors import InputError, note, warn
@@ -24,25 +24,42 @@ def bare_name(label: str) -> str:
 
 
 def unit_order(labels: Sequence[str], names: Sequence[str], origin: str) -> list[int]:
-    """For each of the system's `names`, the position of its entry among as many `labels`."""
-    given, wanted = [bare_name(label) for label in labels], [bare_name(name) for name in names]
-    in_order = list(range(len(names)))
-    if list(labels) == list(names) or not any(given):
+    """For each of the system's `names`, the position of its entry among as many `labels`.
+
+    They are matched by name, as strictly spelt as will match them all, or else by their numbers.
+    """
+    given, wanted = [*map(bare_name, labels)], [*map(bare_name, names)]
+    compact, in_order = [*map(_compact, names)], list(range(len(names)))
+    spellings = [
+        (list(labels), list(names)),
+        (given, wanted),
+        ([*map(_compact, labels)], compact),
+        ([*map(_undecorated, labels)], compact),
+    ]
+    order = _first_match(spellings)
+    if not any(given) or (not order and any(a == b for a, b in spellings)):  # even if some repeat
         return in_order
-    if (order := _by_name(labels, names)) is not None:
-        return _noted(order, origin)
+    strangers, known = [i for i in in_order if given[i] != wanted[i]], set(wanted)
+    misplaced = [labels[i] for i in strangers if given[i] in known]
+    if not order and misplaced and not counts_up(given):  # neither names nor order to go by
+        raise InputError(
+            f"{origin}: {misplaced[0][:60]!r} is not in its place among the system's units."
+            f"{absent_unit(labels, names)} Use the system's names, each once, or leave the names "
+            "out."
+        )
     numbers = unit_numbers(given) or _only_difference(given)
-    _refuse_misplaced(labels, names, origin)
-    counted = [[number + start for number in in_order] for start in (1, 0)]
-    for reference in (unit_numbers(wanted), *counted):
-        if numbers and (order := _matching(numbers, reference)) is not None:
-            return _noted(order, origin)
-    stranger = next(i for i in in_order if given[i] != wanted[i])
-    warn(
-        f"{origin}: {labels[stranger][:60]!r} stands where the system has {names[stranger]!r}. "
-        "The entries are read in the order of the system's units."
-    )
-    return in_order
+    references = unit_numbers(wanted), range(1, len(names) + 1), in_order
+    order = order or _first_match((numbers, reference) for reference in references)
+    if not order:
+        warn(
+            f"{origin}: {labels[strangers[0]][:60]!r} stands where the system has "
+            f"{names[strangers[0]]!r}. The entries are read in the order of the system's units."
+        )
+    elif order != in_order:
+        note(
+            f"{origin}: the units are in another order than the system's, and are matched by name."
+        )
+    return order or in_order
 
 
 def unit_labels(labels: Sequence[str], names: Sequence[str]) -> list[int]:
@@ -60,10 +77,8 @@ def unit_labels(labels: Sequence[str], names: Sequence[str]) -> list[int]:
         if found := spells("dispatch.numbered_unit", bare[i]):
             families[bare[i][: found.start(1)].rstrip("0")].append(i)
     if named:
-        kin = [i for family in families.values() if set(family) & set(named) for i in family]
-        if len(named) < len(names):
-            kin = [i for family in families.values() for i in family]
-        return sorted({*named, *kin})
+        kin = [f for f in families.values() if len(named) < len(names) or set(f) & set(named)]
+        return sorted(set(named).union(*kin))
     whole = [family for family in families.values() if len(family) == len(names)]
     return whole[0] if len(whole) == 1 else sorted(i for f in families.values() for i in f)
 
@@ -122,48 +137,10 @@ def _undecorated(label: str) -> str:
     return _SPACING.sub("", found[1]) if found else ""
 
 
-def _by_name(labels: Sequence[str], names: Sequence[str]) -> list[int] | None:
-    """The order that the names give, as strictly spelt as will match them all."""
-    spellings: list[tuple[Callable[[str], str], Callable[[str], str]]] = [
-        (str, str),
-        (bare_name, bare_name),
-        (_compact, _compact),
-        (_undecorated, _compact),
-    ]
-    for of_label, of_name in spellings:
-        given, wanted = [*map(of_label, labels)], [*map(of_name, names)]
-        if given == wanted:
-            return list(range(len(names)))
-        if (order := _matching(given, wanted)) is not None:
-            return order
-    return None
-
-
-def _matching(given: Sequence[str | int], wanted: Sequence[str | int]) -> list[int] | None:
-    position = {label: index for index, label in enumerate(given)}
-    if len(position) < len(given) or position.keys() != set(wanted):
-        return None
-    return [position[name] for name in wanted]
-
-
-def _noted(order: list[int], origin: str) -> list[int]:
-    if order != sorted(order):
-        note(
-            f"{origin}: the units are in another order than the system's, and are matched by name."
-        )
-    return order
-
-
-def _refuse_misplaced(labels: Sequence[str], names: Sequence[str], origin: str) -> None:
-    """Some of the system's names in other places leave neither names nor order to go by."""
-    given, wanted = [bare_name(label) for label in labels], [bare_name(name) for name in names]
-    known = set(wanted)
-    if counts_up(given):
-        return
-    for label, name, expected in zip(labels, given, wanted, strict=True):
-        if name != expected and name in known:
-            raise InputError(
-                f"{origin}: {label[:60]!r} is not in its place among the system's units."
-                f"{absent_unit(labels, names)} Use the system's names, each once, or leave the "
-                "names out."
-            )
+def _first_match(pairs: Iterable[tuple[Sequence[str | int], Sequence[str | int]]]) -> list[int]:
+    """Where each wanted key stands among the given, by the first pair that has each key once."""
+    for given, wanted in pairs:
+        position = {key: index for index, key in enumerate(given)}
+        if len(position) == len(given) and position.keys() == set(wanted):
+            return [position[key] for key in wanted]
+    return []
