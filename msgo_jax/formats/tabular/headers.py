@@ -72,6 +72,11 @@ class Header(NamedTuple):
         return bool(self.key or self.symbol)
 
     @property
+    def familiar(self) -> bool:
+        """Whether it is known, or spells a key where no other column does."""
+        return self.known or bool(spelt_key(self.stem, loosely=True))
+
+    @property
     def amount(self) -> str:
         """The unit's numerator, such as "$" for $/MW²h. A share is "share" or "%"."""
         amount = _fraction(self.measure)[0]

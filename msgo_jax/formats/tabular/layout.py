@@ -1,6 +1,6 @@
 """Finds the header and the units' rows among titles, notes and totals, whichever way they run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from msgo_jax.errors import InputError
@@ -36,7 +36,7 @@ class Layout:
 
 def has_header(grid: Sheet) -> bool:
     """Whether `grid` looks like a table of units, by the headers of its limits and costs."""
-    return any(_score(labels, lambda text: False)[0] for labels in _candidates(grid))
+    return any(is_whole for is_whole, _ in _scores(grid, lambda text: False))
 
 
 def find_layout(grid: Sheet, is_named: Callable[[str], bool]) -> Layout | None:
@@ -47,21 +47,17 @@ def find_layout(grid: Sheet, is_named: Callable[[str], bool]) -> Layout | None:
     if grid.separator == SPACES:
         top = [Row(row.number, _rejoined(row.cells)) for row in grid.rows[:MAX_TITLE_ROWS]]
         grid = replace(grid, rows=top + grid.rows[MAX_TITLE_ROWS:])
-    *across, down = (_score(labels, is_named) for labels in _candidates(grid))
-    if max(*across, down) < (False, 2):  # a capacity alone will do, in a row of several words
-        across, down = (
-            [(False, _heads_capacity(row)) for row in grid.rows[:MAX_TITLE_ROWS]],
-            (False, 0),
-        )
-        if not max(across)[1]:
+    *across, down = _scores(grid, is_named)
+    at = across.index(max(across))
+    if max(across[at], down) < (False, 2):  # a capacity alone will do, in a row of several words
+        heads = [_heads_capacity(row) for row in grid.rows[:MAX_TITLE_ROWS]]
+        if not any(heads):
             return None
-    if down > max(across):
-        grid = _turned(grid, is_named)
-        at = 0
-    else:
-        at = across.index(max(across))
-        if at + 1 < len(across) and across[at + 1][1] > 1 and not _has_numbers(grid.rows[at + 1]):
-            at += 1  # the lower half of a header of two rows
+        at = heads.index(True)
+    elif down > across[at]:
+        grid, at = _turned(grid, is_named), 0
+    elif at + 1 < len(across) and across[at + 1][1] > 1 and not _has_numbers(grid.rows[at + 1]):
+        at += 1  # the lower half of a header of two rows
     header, rows = grid.rows[at], grid.rows[at + 1 :]
     above = grid.rows[at - 1] if at else Row(0, [])
     headers = stacked_headers(above, header, MAX_COLUMNS + 1)
@@ -92,10 +88,18 @@ def check_units(rows: int, origin: str, spare: int = MAX_TITLE_ROWS) -> None:
         raise InputError(f"{origin}: the table has over {MAX_UNITS:,} units, which is the limit.")
 
 
-def _candidates(grid: Sheet) -> list[list[str]]:
-    """Each row that could be the header, and last the first column."""
+def _scores(grid: Sheet, is_named: Callable[[str], bool]) -> Iterator[tuple[bool, int]]:
+    """How well each top row would serve as the header, and last the first column.
+
+    That is whether it has limits, or a capacity and a cost; and how many of its labels are known.
+    """
     rows = grid.rows[:MAX_TITLE_ROWS]
-    return [*(row.cells[:MAX_COLUMNS] for row in rows), [row_label(row) for row in rows]]
+    for labels in (*(row.cells[:MAX_COLUMNS] for row in rows), map(row_label, rows)):
+        headers = {parse_header(label) for label in labels if label and not is_number(label)}
+        known = {h.key or h.stem for h in headers if h.known or is_named(h.text)}
+        known |= {key for h in headers if (key := spelt_key(h.stem, loosely=True))}
+        has_more = bool(known & {"p_min", "cost_linear", "fuel_price", "b"})
+        yield "p_max" in known and has_more, len(known)
 
 
 def _heads_capacity(row: Row) -> bool:
@@ -105,16 +109,6 @@ def _heads_capacity(row: Row) -> bool:
 
 def _has_numbers(row: Row) -> bool:
     return any(map(is_number, row.cells))
-
-
-def _score(labels: list[str], is_named: Callable[[str], bool]) -> tuple[bool, int]:
-    """Whether `labels` has limits, or a capacity and a cost; and how many of them are known."""
-    headers = {parse_header(label) for label in labels if label and not is_number(label)}
-    known = {h.key or h.stem for h in headers if h.known or is_named(h.text)}
-    known |= {key for h in headers if (key := spelt_key(h.stem, loosely=True))}
-    return "p_max" in known and bool(known & {"p_min", "cost_linear", "fuel_price", "b"}), len(
-        known
-    )
 
 
 def _rejoined(words: list[str]) -> list[str]:
@@ -131,21 +125,16 @@ def _is_one_header(words: list[str], size: int) -> bool:
     if len(words) < size or any(map(is_number, words)):
         return False
     whole, first = parse_header(" ".join(words)), parse_header(words[0])
-    if whole.measure != parse_header(words[-1]).measure:
-        return (
-            whole.known and not first.measure and words[-1].lower() == whole.measure and size == 2
-        )
+    if whole.measure != parse_header(words[-1]).measure:  # a unit without brackets: "Pmin MW"
+        is_pair = size == 2 and words[1].lower() == whole.measure
+        return is_pair and whole.known and not first.measure
     return bool(whole.key) and not any(parse_header(word).measure for word in words[:-1])
 
 
 def _turned(grid: Sheet, is_named: Callable[[str], bool]) -> Sheet:
     """A table with a column for each unit, turned. The row above its first header has names."""
     labels = [parse_header(row_label(row)) for row in grid.rows[:MAX_TITLE_ROWS]]
-    known = [
-        i
-        for i, label in enumerate(labels)
-        if label.known or is_named(label.text) or spelt_key(label.stem, loosely=True)
-    ]
+    known = [i for i, label in enumerate(labels) if label.familiar or is_named(label.text)]
     start = next((i for i in known if sum(map(bool, grid.rows[i].cells)) > 1), known[0])
     while start and _continues_upwards(grid.rows[start - 1], grid.rows[start], labels[start].key):
         start -= 1
@@ -188,7 +177,7 @@ def _aligned(grid: Sheet, headers: list[str], rows: list[Row]) -> list[str]:
     if len(first) != len(headers) + 1 or not any(cells[-1] for cells in longer):
         return headers
     corner = parse_header(headers[0])
-    has_values = corner.key != "name" and bool(corner.known or spelt_key(corner.stem, loosely=True))
+    has_values = corner.key != "name" and corner.familiar
     if is_number(first[0]):  # an index, as pandas and R print it
         indexed = len(longer) > 1 and _are_serial([cells[0] for cells in longer])
         lacks_corner = indexed and (has_values or not is_number(first[1]))

@@ -2,7 +2,6 @@
 
 from msgo_jax.formats.raw.sheet import Row
 from msgo_jax.formats.tabular.headers import parse_header, with_measure
-from msgo_jax.formats.tabular.words import spelt_key
 
 _SCALED = ("w", "kw", "gw", "pu", "%", "share")
 
@@ -46,13 +45,13 @@ def _measured(header: str, upper: str) -> str:
 def _stacked(upper: str, lower: str) -> str:
     top, bottom = parse_header(upper), parse_header(lower)
     if upper == lower or not lower:
-        return upper if lower or top.known or spelt_key(top.stem, loosely=True) else ""
+        return upper if lower or top.familiar else ""
     if joined := _joined(upper, lower):
         return joined
     if bottom.known:  # as "Limits (kW)" over "Min". A curve's terms differ in their units
         scales = top.amount in _SCALED or (top.per and (bottom.key or "").startswith("ramp"))
         return _measured(lower, upper) if scales else lower
-    if not top.known and not spelt_key(top.stem, loosely=True):
+    if not top.familiar:
         is_measure = not bottom.stem or "/" in lower or lower[0] in "(["
         return with_measure(upper, lower) if is_measure else lower
     both = f"{upper} {lower}"

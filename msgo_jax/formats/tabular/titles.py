@@ -44,11 +44,8 @@ def is_remark(grid: Sheet, row: Row) -> bool:
     if len(filled) > 1 and parse_header(filled[0]).known:
         return False
     if grid.separator == SPACES:
-        return (
-            3 * numbers < len(filled)
-            and numbers < 3
-            and bool(regex("row.remark").match(" ".join(filled)))
-        )
+        is_prose = 3 * numbers < len(filled) and numbers < 3
+        return is_prose and bool(regex("row.remark").match(" ".join(filled)))
     has_values = any(cell.lstrip("[(")[:1].isdigit() for cell in filled[1:])
     return numbers == 0 and not has_values and bool(regex("row.remark").match(filled[0]))
 
@@ -59,20 +56,19 @@ def check_titles(grid: Sheet, titles: list[Row], read: Row | None = None) -> Non
     `read` is one whose units of measure have gone into the headers.
     """
     for row in titles:
-        place = f"{grid.origin}, {grid.row_name(row)}"
-        if says("row.factor", " ".join(row.cells)):
+        place, text = f"{grid.origin}, {grid.row_name(row)}", " ".join(row.cells)
+        if says("row.factor", text):
             raise InputError(
                 f"{place}: it seems to scale some values by a power of ten. Multiply them out, and "
                 "remove the factor."
             )
-        if says(
-            "row.fuel_price", (" " if grid.separator == SPACES else ":").join(row.cells)[:2000]
-        ):
+        labelled = text if grid.separator == SPACES else ":".join(row.cells)
+        if says("row.fuel_price", labelled[:2000]):
             raise InputError(
                 f"{place}: it gives a price of fuel, which only a column can. Add a column "
                 "fuel_price if the costs lack it, and delete this row."
             )
-        if row is not read and (found := says("row.other_power", " ".join(row.cells))):
+        if row is not read and (found := says("row.other_power", text)):
             warn(f"{place} mentions {found[0]!r}, but only the units in the headers apply.")
         if sum(map(is_number, row.cells)) > 2 and grid.separator != SPACES:
             warn(f"{place} has numbers, but stands above the header and is not read.")
