@@ -10,7 +10,6 @@ from msgo_jax.errors import InputError
 from msgo_jax.formats.raw.sources import Source
 from msgo_jax.formats.raw.text import MEGABYTE
 from msgo_jax.formats.raw.workbook import is_workbook
-from msgo_jax.formats.system.draft import Draft, Request
 
 
 class _Format(NamedTuple):
@@ -61,23 +60,14 @@ _FORMATS = (
 _FUNCTION = re.compile(rb"^def (\w{1,60})\(", re.MULTILINE)  # def case9():
 
 
-def is_foreign(source: Source) -> bool:
-    """Whether `source` is of a format that is not read."""
-    return not source.is_matlab_file and _format(source) is not None
-
-
-def refuse_foreign(source: Source, request: Request) -> Draft:
-    """Name the format and the shortest way in."""
-    name, _, _, way_in = _format(source) or _FORMATS[-1]
-    function = found[1].decode() if (found := _FUNCTION.search(_sample(source))) else "case"
-    way_in = way_in.format(function=function)
-    raise InputError(f"{source.origin}: this is {name}, which is not read. {way_in}.")
-
-
-def _format(source: Source) -> _Format | None:
+def refuse_foreign(source: Source) -> None:
+    """If `source` is of a format that is not read, name that and the shortest way in."""
     suffix, sample = PurePath(source.origin).suffix.lower(), _sample(source)
-    fits = (f for f in _FORMATS if suffix in f.suffixes or re.search(f.mark, sample, re.DOTALL))
-    return next(fits, None)
+    for name, suffixes, mark, way_in in () if source.is_matlab_file else _FORMATS:
+        if suffix in suffixes or re.search(mark, sample, re.DOTALL):
+            function = found[1].decode() if (found := _FUNCTION.search(sample)) else "case"
+            way_in = way_in.format(function=function)
+            raise InputError(f"{source.origin}: this is {name}, which is not read. {way_in}.")
 
 
 def _sample(source: Source) -> bytes:

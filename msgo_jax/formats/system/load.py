@@ -6,6 +6,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
+from numbers import Real
 from typing import Any
 
 from msgo_jax.data import SYSTEMS, system_document
@@ -76,13 +77,14 @@ def load_system(
     >>> load_system("valve3", demand=700)
     <System 'valve3': 3 units, 700 MW>
     """
-    if base_mva is not None:
-        from msgo_jax.formats.system.loss_file import check_base
-
-        check_base(base_mva)
-        base_mva = float(base_mva)
+    base_mva = None if base_mva is None else _positive_base(base_mva)
     demand = plain(list(demand) if isinstance(demand, range) else demand, "demand")
-    loss_source = None if losses is None else _loss_source(losses)
+    if isinstance(losses, LossCoefficients):
+        losses = dict(losses)
+    if is_table(losses):
+        losses = MemorySource("losses", value=losses)
+    elif losses is not None:
+        losses = Source(path_name(losses))
     part = {"demand_column": demand_column, "start": start, "end": end}
     if profile is None:
         options = {"profile_decimal": profile_decimal, "profile_sheet": profile_sheet}
@@ -96,31 +98,36 @@ def load_system(
     has_demand = demand is not None or profile is not None
     given = has_demand, losses is not None, period_hours is not None
     request = Request(columns, base_mva, _peak(demand), *given)
-    others = [other for other in (loss_source, profile) if isinstance(other, Source)]
+    others = [other for other in (losses, profile) if isinstance(other, Source)]
     read = _opened(source, others, columns=columns, decimal=decimal, encoding=encoding, sheet=sheet)
     draft = read(request)
     if not isinstance(draft.document, dict):
         return parse_system(draft.document, draft.origin)
     stated = {"demand": demand, "period_hours": plain(period_hours, "period_hours")}
     own_hours = draft.document.get("period_hours", 1)
-    draft = _with_periods(draft, stated, profile, part)
+    draft = _with_profile(_changed(draft, **stated), profile, part)
     if draft.stand_ins and profile is not None:  # only now is the highest demand known
         with _quietly():
             again = read(request._replace(peak=_peak(draft.document.get("demand"))))
-            draft = _with_periods(again, stated, profile, part)
+            draft = _with_profile(_changed(again, **stated), profile, part)
     if draft.stand_ins:
         note(f"{draft.origin}: {draft.stand_ins}")
         draft = _changed(draft, source=draft.stand_ins)
-    keys = {"reserve": plain_numbers(reserve), "reserve_rule": reserve_rule}
-    draft = _changed(draft, **{key: value for key, value in keys.items() if value is not None})
+    draft = _changed(draft, reserve=plain_numbers(reserve), reserve_rule=reserve_rule)
     draft = fit_ramps(draft, own_hours)
-    if loss_source:
-        draft = _with_losses(draft, loss_source, base_mva)
+    if losses is not None:
+        draft = _with_losses(draft, losses, base_mva)
     draft = _in_megawatts(draft, base_mva)
     if "demand" not in draft.document and draft.places is not None:
         _checked(draft)
         raise InputError(f"{draft.origin}: it has no demand. Give it in MW, as with --demand=850.")
     return check_stand_ins(parse_system(draft.document, draft.origin, draft.places), draft.origin)
+
+
+def _positive_base(base: Any) -> float:
+    if isinstance(base, bool) or not isinstance(base, Real) or not 0 < float(base) < 1e15:
+        raise InputError(f"--base_mva must be a positive number, such as 100, not {base!r}.")
+    return float(base)
 
 
 def _opened(source: Any, others: list[Source], **options: Any) -> Callable[[Request], Draft]:
@@ -173,12 +180,6 @@ def _existing(source: Any) -> str:
     return path
 
 
-def _loss_source(losses: Any) -> Source:
-    if isinstance(losses, LossCoefficients):
-        losses = dict(losses)
-    return MemorySource("losses", value=losses) if is_table(losses) else Source(path_name(losses))
-
-
 def _peak(demand: Any) -> float | None:
     """The highest of the demands that are numbers. Validation refuses the others."""
     demands = demand if isinstance(demand, list) else [demand]
@@ -186,18 +187,17 @@ def _peak(demand: Any) -> float | None:
 
 
 def _changed(draft: Draft, **keys: Any) -> Draft:
-    return draft._replace(document={**draft.document, **keys})
+    """The draft with those of the `keys` that are given."""
+    given = {key: value for key, value in keys.items() if value is not None}
+    return draft._replace(document=draft.document | given)
 
 
-def _checked(draft: Draft) -> System:
+def _checked(draft: Draft, **keys: Any) -> System:
     """The system so far, which may still lack its demand."""
-    return validate_system({"demand": 0, **draft.document}, draft.origin, draft.places)
+    return validate_system({"demand": 0, **draft.document, **keys}, draft.origin, draft.places)
 
 
-def _with_periods(
-    draft: Draft, stated: dict[str, Any], profile: Source | None, part: dict[str, Any]
-) -> Draft:
-    draft = _changed(draft, **{key: value for key, value in stated.items() if value is not None})
+def _with_profile(draft: Draft, profile: Source | None, part: dict[str, Any]) -> Draft:
     if profile is None:
         return draft
     from msgo_jax.formats.series.profile import with_profile
@@ -223,7 +223,7 @@ def _quietly() -> Iterator[None]:
 def _with_losses(draft: Draft, source: Source, base_mva: float | None) -> Draft:
     from msgo_jax.formats.system.loss_file import read_losses
 
-    losses, base = read_losses(source, _checked(_changed(draft, losses=None)).units, base_mva)
+    losses, base = read_losses(source, _checked(draft, losses=None).units, base_mva)
     if draft.document.get("losses"):
         note(f"{source.origin} replaces the losses of {draft.origin}.")
     origin = f"{draft.origin} with {source.origin}"
@@ -234,11 +234,10 @@ def _in_megawatts(draft: Draft, base_mva: float | None) -> Draft:
     """The draft with its losses in MW. A base that nothing needs is refused."""
     if base_mva is None and draft.loss_base is None:
         return draft
-    from msgo_jax.formats.system.loss_file import in_megawatts
-
-    losses = _checked(draft).losses
-    if losses is not None and draft.loss_base is not None:
-        return _changed(draft, losses=in_megawatts(losses, draft.loss_base))
+    losses, base = _checked(draft).losses, draft.loss_base
+    if losses is not None and base is not None:  # B0 has no unit
+        matrix = losses.B and [[entry / base for entry in row] for row in losses.B]
+        return _changed(draft, losses={"B": matrix, "B0": losses.B0, "B00": losses.B00 * base})
     if base_mva is not None and not draft.used_base:
         cause = "it has no losses" if losses is None else "its losses are not per unit"
         raise InputError(f"{draft.origin}: --base_mva does not apply, since {cause}. See --losses.")

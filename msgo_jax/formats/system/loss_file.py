@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from msgo_jax.formats.system.loss_table import section_of, table_losses
 from msgo_jax.formats.system.matlab_script.losses import loss_variables, read_loss_variables
 from msgo_jax.formats.tabular.layout import has_header
 from msgo_jax.formats.tabular.unit_names import bare_name
-from msgo_jax.plant.kinds import LossCoefficients, Unit
+from msgo_jax.plant.kinds import Unit
 
 _BRACKETED_NUMBER = re.compile(r"\[\s*+[-−\d.][-+\d.eE]*+[\s,;\]]")  # the start of [1 2; 3 4]
 _ROW_END = re.compile(r";(?=[ \t]*[-−\d.])|\][ \t]*,[ \t]*\[")  # in [1 2; 3 4] or [[1, 2], [3, 4]]
@@ -37,22 +36,6 @@ def read_losses(
     else:
         grid = source.grid(_is_matrix, _without_brackets(source.text))
     return table_losses(grid, names, base_mva is not None), base_mva
-
-
-def check_base(base_mva: Any) -> None:
-    """Refuse a `--base_mva` that is not a positive number."""
-    if (
-        isinstance(base_mva, bool)
-        or not isinstance(base_mva, Real)
-        or not 0 < float(base_mva) < 1e15
-    ):
-        raise InputError(f"--base_mva must be a positive number, such as 100, not {base_mva!r}.")
-
-
-def in_megawatts(losses: LossCoefficients, base_mva: float) -> dict[str, Any]:
-    """Per-unit coefficients on `base_mva`, as those of a system file. B0 has no unit."""
-    matrix = losses.B and [[entry / base_mva for entry in row] for row in losses.B]
-    return {"B": matrix, "B0": losses.B0, "B00": losses.B00 * base_mva}
 
 
 def _from_document(document: Any, origin: str) -> Any:

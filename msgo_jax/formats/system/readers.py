@@ -6,7 +6,7 @@ from typing import NamedTuple
 from msgo_jax.errors import check_format
 from msgo_jax.formats.raw.sources import MemorySource, Source
 from msgo_jax.formats.system.draft import Draft, Request
-from msgo_jax.formats.system.foreign import is_foreign, refuse_foreign
+from msgo_jax.formats.system.foreign import refuse_foreign
 from msgo_jax.formats.system.matlab_script.read import is_script, read_script_system
 from msgo_jax.formats.system.matpower.read import is_case, read_case
 from msgo_jax.formats.system.table.read import sheet_document, table_document
@@ -44,7 +44,6 @@ def _read_table(source: Source, request: Request) -> Draft:
 
 
 READERS = (
-    Reader("a format that is not read", is_foreign, refuse_foreign, OPTIONS),
     Reader("a JSON or TOML file", lambda source: bool(source.kind), _read_document),
     Reader("a MATPOWER case", is_case, read_case),
     Reader("MATLAB data", is_script, read_script_system, ("columns",)),
@@ -54,4 +53,5 @@ READERS = (
 
 def reader_of(source: Source) -> Reader:
     """The reader for `source`."""
+    refuse_foreign(source)
     return next(reader for reader in READERS if reader.recognises(source))
