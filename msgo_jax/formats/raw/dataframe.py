@@ -46,13 +46,11 @@ def index_labels(value: Any) -> list[str] | None:
 
     Those are unnamed whole numbers, which filtering and sorting leave in any order.
     """
-    index = getattr(value, "index", None)
-    if index is None or not hasattr(index, "names"):
+    if not _has_index(value):
         return None
-    labels = list(index)
-    if not any(index.names) and all(isinstance(label, Integral) for label in labels):
+    if not any(value.index.names) and all(isinstance(label, Integral) for label in value.index):
         return None
-    return [_label(label) for label in labels]
+    return [_label(label) for label in value.index]
 
 
 def memory_sheet(value: Any, origin: str, decimal: str | None = None) -> Sheet:
@@ -75,11 +73,8 @@ def memory_sheet(value: Any, origin: str, decimal: str | None = None) -> Sheet:
 def cell_text(value: Any, depth: int = 0) -> str:
     """A value as a cell. A missing one is blank, and a list, as of zones, is in brackets."""
     if isinstance(value, np.timedelta64):  # which counts as a number
-        return (
-            ""
-            if np.isnat(value)
-            else str(datetime.timedelta(seconds=value / np.timedelta64(1, "s")))
-        )
+        seconds = value / np.timedelta64(1, "s")
+        return "" if np.isnat(value) else str(datetime.timedelta(seconds=seconds))
     if hasattr(value, "left") and hasattr(value, "right"):  # an interval of pandas
         return f"{cell_text(value.left)} - {cell_text(value.right)}"
     if isinstance(value, np.ndarray) and not value.ndim and not np.ma.is_masked(value):
@@ -111,22 +106,8 @@ def _number_text(value: Any) -> str:
 
 def _parts(value: Any, origin: str) -> tuple[list[str], Iterable[Sequence[Any]]]:
     """The header, which may be empty, and the rows."""
-    if is_frame(value):
-        check_cells(math.prod(value.shape), origin)
-        names = [_label(name) for name in value.columns]
-        counts = [str(number) for number in range(len(names))]
-        is_square = bool(names) and sorted(map(_label, getattr(value, "index", ()))) == sorted(
-            names
-        )
-        if is_square and [*map(_label, value.index)] != names:  # as B, with its rows out of order
-            return ["", *names], ([label, *row] for label, *row in value.itertuples(name=None))
-        if names in (counts, [f"column_{number}" for number in counts]):  # nobody gave them
-            names = []
-        rows = value.iter_rows() if hasattr(value, "iter_rows") else value.itertuples(False, None)
-        return _with_index(value, names, rows)
-    if is_series(value):
-        name = _label(value.name) if isinstance(value.name, str) else ""
-        return _with_index(value, [name] if name else [], ([entry] for entry in value.to_list()))
+    if is_frame(value) or is_series(value):
+        return _from_frame(value, origin)
     if isinstance(value, Mapping):
         return _from_columns(value, origin)
     if not is_listed(value):
@@ -142,50 +123,67 @@ def _parts(value: Any, origin: str) -> tuple[list[str], Iterable[Sequence[Any]]]
     return [], (list(entry) if is_listed(entry) else [entry] for entry in entries)
 
 
-def _with_index(
-    value: Any, names: list[str], rows: Iterable[Sequence[Any]]
-) -> tuple[list[str], Iterable[Sequence[Any]]]:
+def _from_frame(value: Any, origin: str) -> tuple[list[str], Iterable[Sequence[Any]]]:
+    """A frame, or a series as a frame of one column. Each row begins with its label, if any."""
+    check_cells(math.prod(value.shape), origin)
+    if is_series(value):
+        name = _label(value.name) if isinstance(value.name, str) else ""
+        names = [name] if name else []
+        rows: Iterable[Sequence[Any]] = zip(value.to_list())
+    else:
+        names = [_label(name) for name in value.columns]
+        index = [_label(label) for label in value.index] if _has_index(value) else []
+        if index != names and sorted(index) == sorted(names):  # as B, with its rows out of order
+            return ["", *names], value.itertuples(name=None)
+        if all(name in (str(i), f"column_{i}") for i, name in enumerate(names)):  # nobody gave them
+            names = []
+        rows = value.iter_rows() if hasattr(value, "iter_rows") else value.itertuples(False, None)
     labels = index_labels(value)
     if labels is None:
         return names, rows
-    corner = _label(tuple(name for name in value.index.names if name is not None))
-    header = [corner, *names] if names else []
+    header = [_label(tuple(value.index.names)), *names] if names else []
     return header, ([label, *row] for label, row in zip(labels, rows, strict=True))
 
 
-def _from_columns(table: Mapping[Any, Any], origin: str) -> tuple[list[str], list[list[Any]]]:
+def _from_columns(table: Mapping[Any, Any], origin: str) -> tuple[list[str], Iterable[Any]]:
     """A dict of columns. Labelled ones are matched by label, and one value fills its column."""
-    labelled = {key: _by_label(column, key, origin) for key, column in table.items()}
-    labels = list(dict.fromkeys(label for column in labelled.values() for label in column or ()))
-    listed = {key: len(c) for key, c in table.items() if labelled[key] is None and is_listed(c)}
-    size = len(labels) or max(listed.values(), default=1)
+    labelled = {
+        key: _by_label(column, key, origin)
+        for key, column in table.items()
+        if isinstance(column, Mapping) or (is_series(column) and _has_index(column))
+    }
+    labels = list(dict.fromkeys(label for column in labelled.values() for label in column))
+    lengths = [len(c) for key, c in table.items() if is_listed(c) and key not in labelled]
+    size = len(labels) or max(lengths, default=1)
     check_cells(size * len(table), origin)
-    columns: list[list[Any]] = [labels] if labels else []
+    names = [_label(key) for key in table]
+    columns: list[Any] = []
     for key, column in table.items():
-        if listed.get(key, size) != size:
+        if key in labelled:
+            columns.append([labelled[key].get(label) for label in labels] or [None] * size)
+        else:
+            columns.append(column if is_listed(column) else [column] * size)
+        if len(columns[-1]) != size:
             raise InputError(
-                f"{origin}: the column {_label(key)[:60]!r} has {listed[key]:,} values, but "
+                f"{origin}: the column {_label(key)[:60]!r} has {len(column):,} values, but "
                 f"another has {size:,}."
             )
-        if (entries := labelled[key]) is not None:
-            columns.append([entries.get(label) for label in labels] or [None] * size)
-        else:
-            columns.append(list(column) if key in listed else [column] * size)
-    if all(label.isdigit() for label in labels) and "0" in labels:  # pandas' row numbers
-        columns, labels = columns[1:], []
-    return [""] * bool(labels) + [*map(_label, table)], [*map(list, zip(*columns, strict=True))]
+    are_row_numbers = "0" in labels and all(map(str.isdigit, labels))  # those of pandas
+    if labels and not are_row_numbers:
+        names, columns = ["", *names], [labels, *columns]
+    return names, zip(*columns, strict=True)
 
 
-def _by_label(column: Any, key: Any, origin: str) -> dict[str, Any] | None:
-    if isinstance(column, Mapping):
-        labels, entries = [*map(_label, column)], list(column.values())
-    elif is_series(column) and hasattr(getattr(column, "index", None), "names"):
-        labels, entries = [*map(_label, column.index)], column.to_list()
-    else:
-        return None
-    if len(set(labels)) < len(labels):
+def _by_label(column: Any, key: Any, origin: str) -> dict[str, Any]:
+    entries = {_label(label): entry for label, entry in column.items()}
+    if len(entries) < len(column):
         raise InputError(f"{origin}: a label of the column {_label(key)[:60]!r} repeats.")
-    return dict(zip(labels, entries, strict=True))
+    return entries
+
+
+def _has_index(value: Any) -> bool:
+    """Whether the rows of `value` have labels, as in pandas."""
+    return hasattr(getattr(value, "index", None), "names")
 
 
 def _label(value: Any) -> str:

@@ -78,54 +78,43 @@ def _numbers(cells: list[str]) -> int:
 def _separator(lines: list[str], origin: str, decimal: str | None) -> str:
     """The separator that sets the most numbers apart."""
     tables = {mark: [_split(line, mark) for line in lines] for mark in (*_SEPARATORS, SPACES)}
-    scores = {
-        mark: sum(_numbers(cells) for cells in table if len(cells) > 1)
-        for mark, table in tables.items()
-    }
+    scores = {mark: sum(_numbers(c) for c in tables[mark] if len(c) > 1) for mark in tables}
     # Split at its commas, "1,5 100,2" would seem to hold the number 5 100.
     scores[","] -= sum(" " in cell and is_number(cell) for cells in tables[","] for cell in cells)
-    best = max(_SEPARATORS, key=scores.__getitem__)
     spaced = [cells for cells in tables[SPACES] if _numbers(cells)]
-    split = [cells for cells in tables[best] if len(cells) > 1 and _numbers(cells)]
     if not spaced:
         return max(_SEPARATORS, key=lambda mark: (scores[mark], sum(map(len, tables[mark]))))
+    best = max(_SEPARATORS, key=scores.__getitem__)
     header = tables[best][0]
-    if (
-        len(header) > 2
-        and not _numbers(header)
-        and {len(cells) for cells in split} == {len(header)}
-    ):
+    widths = [len(cells) for cells in tables[best] if len(cells) > 1 and _numbers(cells)]
+    if len(header) > 2 and not _numbers(header) and set(widths) == {len(header)}:
         return best
-    if best == "," and split and _commas_may_be_decimal(lines):
-        return _comma_or_spaces(lines, origin, decimal)
-    if 2 * len(split) <= len(spaced):
+    if best == "," and widths and (mark := _around_decimal_commas(lines, origin, decimal)):
+        return mark
+    if 2 * len(widths) <= len(spaced):
         return SPACES
     inside_numbers = all(is_number(word) for cells in spaced for word in cells if "," in word)
     if best == "," and scores[SPACES] + inside_numbers > scores[best]:
         return SPACES
-    aligned_by_tabs = best == "\t" and len(set(map(len, split))) > 1
-    if aligned_by_tabs and len(set(map(len, spaced))) == 1 and scores[SPACES] >= scores[best]:
-        return SPACES
-    return best
+    only_aligns = best == "\t" and len(set(widths)) > 1 and len(set(map(len, spaced))) == 1
+    return SPACES if only_aligns and scores[SPACES] >= scores[best] else best
 
 
-def _commas_may_be_decimal(lines: list[str]) -> bool:
-    """Whether each line of data has at most one comma, inside a number such as 12,5."""
+def _around_decimal_commas(lines: list[str], origin: str, decimal: str | None) -> str | None:
+    """The separator if each line of data has at most one comma, inside a number such as 12,5."""
     data = [line for line in lines if _numbers(_split(line, ","))]
     words = [word for line in data for word in line.split() if "," in word]
-    return all(line.count(",") < 2 for line in data) and all(
-        readings(word).comma is not None and word.strip(",") == word for word in words
-    )
-
-
-def _comma_or_spaces(lines: list[str], origin: str, decimal: str | None) -> str:
-    start = next(i for i, line in enumerate(lines) if _numbers(_split(line, ",")))
-    data = lines[start:]
-    if start and "," in lines[start - 1]:
-        return ","
-    if start or decimal or not all("," in line for line in data):
-        return "," if decimal == "point" and not start else SPACES
-    if len(data) == 1:
+    if any(line.count(",") > 1 for line in data) or any(
+        readings(word).comma is None or word.strip(",") != word for word in words
+    ):
+        return None
+    if start := lines.index(data[0]):  # the header tells
+        return "," if "," in lines[start - 1] else SPACES
+    if decimal:
+        return "," if decimal == "point" else SPACES
+    if not all("," in line for line in lines):
+        return SPACES
+    if len(lines) == 1:
         return ","
     raise InputError(
         f"{origin}: {data[0].strip()[:40]!r} may be two columns or one number with a decimal "

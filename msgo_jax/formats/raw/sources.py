@@ -103,24 +103,12 @@ class Source:
 
 @dataclass
 class MemorySource(Source):
-    """A table in memory, in the place of a file."""
+    """A table in memory, in the place of a file. It has no bytes, no text and no encoding."""
 
     value: Any = None
-
-    @cached_property
-    def data(self) -> bytes:
-        """It has no bytes."""
-        return b""
-
-    @cached_property
-    def text(self) -> str:
-        """It has no text."""
-        return ""
-
-    @property
-    def is_binary(self) -> bool:
-        """It has no encoding."""
-        return True
+    data = b""
+    text = ""
+    is_binary = True
 
     def grid(self, suits: Callable[[Sheet], bool], text: str | None = None) -> Sheet:
         """Its cells."""

@@ -1,12 +1,13 @@
 """The sheets of an xlsx workbook as rows of cells."""
 
+import fnmatch
 import io
 import math
 import re
 import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 from msgo_jax.errors import InputError, note, suggestion
@@ -32,11 +33,8 @@ def is_workbook(data: bytes) -> bool:
 def fewest_rows(data: bytes) -> int:
     """At least how many rows each filled sheet has, found without parsing any."""
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            _check_unpacked_size(archive, "")
-            pages = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
-            contents = (xml for name in pages if b"</c>" in (xml := archive.read(name)))
-            return min((len(_FILLED_ROW.findall(xml)) for xml in contents), default=0)
+        pages = _parts(data, "", "xl/worksheets/*")
+        return min((len(_FILLED_ROW.findall(xml)) for xml in pages if b"</c>" in xml), default=0)
     except Exception:  # `read_sheet` says what is wrong with it
         return 0
 
@@ -78,33 +76,26 @@ def read_sheet(
     return grids[names[0]]
 
 
-def _check_unpacked_size(archive: zipfile.ZipFile, origin: str) -> None:
-    if sum(member.file_size for member in archive.infolist()) > MAX_TEXT_BYTES:
-        raise InputError(
-            f"{origin}: the workbook unpacks to over {MAX_TEXT_BYTES // MEGABYTE} MB, which is the "
-            "limit."
-        )
-
-
-def _is_calculated(archive: zipfile.ZipFile, origin: str) -> bool:
-    """Whether a spreadsheet program saved the formulas' values. Libraries put 0 in their place."""
-    parts = [name for name in archive.namelist() if name.endswith("workbook.xml")]
-    content = archive.read(parts[0]) if parts else b""
-    if b"purl.oclc.org/ooxml/spreadsheetml" in content:
-        raise InputError(
-            f"{origin}: the workbook is in Strict Open XML, which is not read. Save it as an "
-            "ordinary Excel workbook (.xlsx), or as CSV."
-        )
-    settings = _CALCULATION.search(content)
-    return bool(settings and not _PENDING.search(settings[0]))
+def _parts(data: bytes, origin: str, pattern: str) -> list[bytes]:
+    """The archive's files whose names match `pattern`, unless it is too large to unpack."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > MAX_TEXT_BYTES:
+            limit = MAX_TEXT_BYTES // MEGABYTE
+            raise InputError(f"{origin}: the workbook unpacks to over {limit} MB, the limit.")
+        return [archive.read(name) for name in fnmatch.filter(archive.namelist(), pattern)]
 
 
 def _sheets(data: bytes, origin: str, sheet: str | int | None) -> dict[str, list[Row]]:
     import openpyxl
 
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        _check_unpacked_size(archive, origin)
-        calculated = _is_calculated(archive, origin)
+    settings = b"".join(_parts(data, origin, "*workbook.xml"))
+    if b"purl.oclc.org/ooxml/spreadsheetml" in settings:
+        raise InputError(
+            f"{origin}: the workbook is in Strict Open XML, which is not read. Save it as an "
+            "ordinary Excel workbook (.xlsx), or as CSV."
+        )
+    # Only a spreadsheet program saves the formulas' values. Libraries put 0 in their place.
+    calculated = any(not _PENDING.search(found) for found in _CALCULATION.findall(settings))
     values, formulas = (
         openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False)
         for only in (True, False)
@@ -113,9 +104,7 @@ def _sheets(data: bytes, origin: str, sheet: str | int | None) -> dict[str, list
         names = [page.title for page in values.worksheets if page.sheet_state == "visible"]
     else:
         names = [_sheet_name(sheet, [page.title for page in values.worksheets], origin)]
-    sheets = {name: list(_rows(values[name], formulas[name], calculated, origin)) for name in names}
-    for name, rows in sheets.items():
-        _fill_merged(rows, _merged_ranges(values[name]), origin)
+    sheets = {name: _rows(values[name], formulas[name], calculated, origin) for name in names}
     return {name: rows for name, rows in sheets.items() if rows}
 
 
@@ -128,11 +117,11 @@ def _sheet_name(sheet: str | int, names: list[str], origin: str) -> str:
     raise InputError(f"{origin}: --sheet={sheet} names no sheet.{suggestion(str(sheet), names)}")
 
 
-def _rows(values: Any, formulas: Any, calculated: bool, origin: str) -> Iterator[Row]:
+def _rows(values: Any, formulas: Any, calculated: bool, origin: str) -> list[Row]:
     # The size that a sheet declares can be wrong, which would cut rows off.
     values.reset_dimensions()
     formulas.reset_dimensions()
-    count = 0
+    rows, count = [], 0
     for number, (shown, typed) in enumerate(zip(values.rows, formulas.rows, strict=True), start=1):
         count += 1 + len(shown)
         check_cells(count, origin)
@@ -140,7 +129,11 @@ def _rows(values: Any, formulas: Any, calculated: bool, origin: str) -> Iterator
         while cells and not cells[-1]:
             cells.pop()
         if cells:
-            yield Row(number, cells)
+            rows.append(Row(number, cells))
+    with values._get_source() as xml:  # a read-only sheet has no public list of its merged ranges
+        if ranges := _MERGED.findall(xml.read()):
+            _fill_merged(rows, ranges, origin)
+    return rows
 
 
 def _text(shown: Any, typed: Any, calculated: bool) -> str:
@@ -164,26 +157,18 @@ def _shows_percent(cell: Any) -> bool:
     return "%" in shown and '%"' not in shown and "\\%" not in shown
 
 
-def _merged_ranges(page: Any) -> list[tuple[int, ...]]:
-    """The first column and row, and the last, of each merged range, counted from 1."""
-    from openpyxl.utils import range_boundaries
-
-    with page._get_source() as xml:  # a read-only sheet has no public list of them
-        return [range_boundaries(ref.decode()) for ref in _MERGED.findall(xml.read())]
-
-
-def _fill_merged(rows: list[Row], ranges: list[tuple[int, ...]], origin: str) -> None:
+def _fill_merged(rows: list[Row], ranges: list[bytes], origin: str) -> None:
     """Copy each merged cell to all that it spans.
 
     A title across the table stays one cell. A row or a column with nothing of its own stays empty,
     since it only makes its neighbour higher or wider.
     """
-    if not ranges:
-        return
+    from openpyxl.utils import range_boundaries
+
     numbers = [row.number for row in rows]
     used = sorted({index for row in rows for index, cell in enumerate(row.cells) if cell})
     count = 0
-    for left, top, right, bottom in ranges:
+    for left, top, right, bottom in (range_boundaries(cells.decode()) for cells in ranges):
         spanned = rows[bisect_left(numbers, top) : bisect_right(numbers, bottom)]
         if not spanned or spanned[0].number != top or not (text := spanned[0].cell(left - 1)):
             continue
