@@ -11,7 +11,7 @@ from msgo_jax.errors import InputError, note, warn
 from msgo_jax.formats.raw.dataframe import is_frame, is_series, memory_sheet
 from msgo_jax.formats.raw.documents import finite_numbers, plain
 from msgo_jax.formats.raw.numerals import check_decimal, is_number
-from msgo_jax.formats.raw.sheet import Sheet
+from msgo_jax.formats.raw.sheet import SPACES, Sheet
 from msgo_jax.formats.raw.sources import Source
 from msgo_jax.formats.raw.text import path_name, refuse_options
 from msgo_jax.formats.series.moments import with_joined_dates
@@ -151,6 +151,8 @@ def _likely(log: Log) -> int:
     if len(named) > 1:
         named = [i for i in named if i in numeric] or named
     measured = [i for i in numeric if len(numeric) == 1 or not _counts_rows(grid, i)] or numeric
+    if grid.separator == SPACES:  # the title "Wind data" has a word over the rows' numbers
+        named = [i for i in named if i in measured or i not in numeric]
     possible = [i for i in measured if not words.is_other_quantity(headers[i])]
     possible = [i for i in possible if stems[i] not in parts]
     unnamed = [i for i in possible if words.may_be_mean_speed(headers[i])]

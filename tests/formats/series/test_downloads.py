@@ -194,10 +194,16 @@ def test_a_header_may_state_the_length(header, hours, write):
     assert read(write(table(header, range(1, 5)))) == (loads(4), hours)
 
 
+def test_seconds_are_no_times_of_day(write):
+    demand, hours = read(write(table("Time (s)", [0, 600, 1200, 1800])))
+    assert demand == loads(4) and hours == pytest.approx(1 / 6)
+
+
 @pytest.mark.parametrize(
     ("header", "factor"),
     [
         ("LoadkW", 1e-3),
+        ("実績(万kW)", 10),
         ("kWLoad", 1e-3),
         ("demand_gw", 1e3),
         ("Load (万kW)", 10),

@@ -252,3 +252,8 @@ REFUSED = [
 def test_refusals(write, text, message):
     with pytest.raises(InputError, match=rf"v\.csv.*{message}"):
         read_speeds(write(text, "v.csv"))
+
+
+def test_a_title_does_not_make_the_rows_numbers_speeds(write):
+    speeds = read_speeds(write("Wind data\n0 5.2\n1 7\n2 6.1\n3 4.4\n"))
+    assert speeds.tolist() == [5.2, 7, 6.1, 4.4]

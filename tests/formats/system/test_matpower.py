@@ -184,6 +184,7 @@ REFUSED = [
     (CASE + "clear", "line 20.*changes mpc"),
     (CASE.replace("80 20;\n]", "80 20;\n] * k"), "line 10.*changes mpc.gen"),
     (CASE + "mpc.A = [1 1 0];", "user-defined constraints"),
+    (CASE + "mpc.N = []; mpc.N(1) = 2;", "code that changes mpc.N"),
     (CASE.replace("'2'", "'3'"), "version `'3'`"),
     (CASE.replace("250 10", "-Inf 10"), "line 11, row 1 of gen, column 9: Pmax is -inf"),
     (CASE.replace("90.5", "NaN"), "line 7, row 2 of bus, column 3"),
