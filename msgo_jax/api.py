@@ -26,7 +26,7 @@ from msgo_jax.formats import load_system
 from msgo_jax.formats.result_json import load_result
 from msgo_jax.formats.system.open_limits import check_stand_ins
 from msgo_jax.plant.system import System
-from msgo_jax.plant.validation import with_keys
+from msgo_jax.plant.validation import with_keys, with_shedding
 from msgo_jax.running.execute import execute, save
 from msgo_jax.running.options import Folder, RunOptions
 from msgo_jax.schema import keywords, results
@@ -66,6 +66,7 @@ def solve(
     demand: Demand | None = None,
     reserve: Demand | str | None = None,
     reserve_rule: str | None = None,
+    shedding_price: float | None = None,
     out: Folder | None = None,
     overwrite: bool = False,
     plot_format: str = "png",
@@ -92,7 +93,9 @@ def solve(
         found, chosen = _with_algorithm(options.SolveSettings, settings, algorithm)
     elif not isinstance(algorithm, str | None):  # a flag file may well name one
         raise InputError("Without the search no algorithm runs. Leave out one of the two settings.")
-    stated = _system(system, chosen.case, demand, reserve=reserve, reserve_rule=reserve_rule)
+    stated = _system(
+        system, chosen.case, demand, shedding_price, reserve=reserve, reserve_rule=reserve_rule
+    )
     how = RunOptions(out, overwrite, plot_format, dpi, progress, distributed)
     return execute(stated, chosen, lambda r: study(stated, chosen, r, found), how)
 
@@ -105,6 +108,7 @@ def pareto(
     demand: Demand | None = None,
     reserve: Demand | str | None = None,
     reserve_rule: str | None = None,
+    shedding_price: float | None = None,
     out: Folder | None = None,
     overwrite: bool = False,
     plot_format: str = "png",
@@ -123,7 +127,9 @@ def pareto(
     from msgo_jax.studies.pareto import pareto as study
 
     found, chosen = _with_algorithm(options.ParetoSettings, settings, algorithm)
-    stated = _system(system, chosen.case, demand, reserve=reserve, reserve_rule=reserve_rule)
+    stated = _system(
+        system, chosen.case, demand, shedding_price, reserve=reserve, reserve_rule=reserve_rule
+    )
     how = RunOptions(out, overwrite, plot_format, dpi, progress, distributed)
     return execute(stated, chosen, lambda r: study(stated, chosen, r, found), how)
 
@@ -136,6 +142,7 @@ def compare(
     demand: Demand | None = None,
     reserve: Demand | str | None = None,
     reserve_rule: str | None = None,
+    shedding_price: float | None = None,
     out: Folder | None = None,
     overwrite: bool = False,
     plot_format: str = "png",
@@ -175,11 +182,14 @@ def compare(
             ("demand", demand),
             ("reserve", reserve),
             ("reserve_rule", reserve_rule),
+            ("shedding_price", shedding_price),
         ):
             if value is not None:
                 raise InputError(f"{key} needs a power system, not a task.")
         return execute(None, chosen, lambda r: study(task, chosen, r, *found), how)
-    stated = _system(system, chosen.case, demand, reserve=reserve, reserve_rule=reserve_rule)
+    stated = _system(
+        system, chosen.case, demand, shedding_price, reserve=reserve, reserve_rule=reserve_rule
+    )
     return execute(stated, chosen, lambda r: study(stated, chosen, r, *found), how)
 
 
@@ -191,6 +201,7 @@ def tune(
     demand: Demand | None = None,
     reserve: Demand | str | None = None,
     reserve_rule: str | None = None,
+    shedding_price: float | None = None,
     out: Folder | None = None,
     overwrite: bool = False,
     plot_format: str = "png",
@@ -214,7 +225,9 @@ def tune(
             raise InputError("Give the values to try either in grid or in params.")
         settings["params"], settings["grid"] = axes, True
     found, chosen = _with_algorithm(options.TuneSettings, settings, algorithm)
-    stated = _system(system, chosen.case, demand, reserve=reserve, reserve_rule=reserve_rule)
+    stated = _system(
+        system, chosen.case, demand, shedding_price, reserve=reserve, reserve_rule=reserve_rule
+    )
     how = RunOptions(out, overwrite, plot_format, dpi, progress, distributed)
     return execute(stated, chosen, lambda r: study(stated, chosen, r, found), how)
 
@@ -252,6 +265,7 @@ def evaluate(
     demand: Demand | None = None,
     reserve: Demand | str | None = None,
     reserve_rule: str | None = None,
+    shedding_price: float | None = None,
     dispatch_decimal: str | None = None,
     dispatch_encoding: str | None = None,
     dispatch_sheet: str | int | None = None,
@@ -273,7 +287,9 @@ def evaluate(
     from msgo_jax.studies.evaluate import evaluate as study
 
     chosen = options.resolve(options.EvaluateSettings, settings)
-    stated = _system(system, None, demand, reserve=reserve, reserve_rule=reserve_rule)
+    stated = _system(
+        system, None, demand, shedding_price, reserve=reserve, reserve_rule=reserve_rule
+    )
     power = read_dispatch(
         dispatch, stated, decimal=dispatch_decimal, encoding=dispatch_encoding, sheet=dispatch_sheet
     )
@@ -332,13 +348,18 @@ def _with_algorithm(
     return found, options.resolve(kind, {**settings, "algorithm": found.name}, found.phases)
 
 
-def _system(system: Any, case: str | None, demand: Any, **keys: Any) -> System:
+def _system(system: Any, case: str | None, demand: Any, shedding_price: Any, **keys: Any) -> System:
     if isinstance(system, System):
-        return check_stand_ins(with_keys(system, demand=demand, **keys), system.name)
+        changed = with_keys(system, demand=demand, **keys)
+        changed = with_shedding(changed, shedding_price, demand is not None)
+        return check_stand_ins(changed, system.name)
     if isinstance(system, tuple) and hasattr(system, "objective"):
         raise InputError("Only `compare` takes a task. `pure.minimize` makes a single run on one.")
     if system is None and case is None:
         raise InputError("Name a system (a bundled one, or a file) or a case, such as --case=C2a.")
     return load_system(
-        CASES[case or ""]["system"] if system is None else system, demand=demand, **keys
+        CASES[case or ""]["system"] if system is None else system,
+        demand=demand,
+        shedding_price=shedding_price,
+        **keys,
     )

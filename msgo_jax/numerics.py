@@ -1,6 +1,7 @@
 """Lets one definition of a formula serve NumPy on the host and JAX under `jit`."""
 
 import importlib
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -36,6 +37,20 @@ def _on_host(value: Any) -> bool:
     if isinstance(value, tuple):
         return all(map(_on_host, value))
     return value is None or isinstance(value, _HOST_TYPES)
+
+
+def scan(step: Callable, carry: Any, inputs: tuple, reverse: bool = False) -> tuple[Any, Array]:
+    """`jax.lax.scan` over a tuple of arrays, and the same as a loop on the host."""
+    if namespace(carry, inputs) is not np:
+        from jax import lax
+
+        return lax.scan(step, carry, inputs, reverse=reverse)
+    order, outputs = slice(None, None, -1 if reverse else 1), []
+    for row in zip(*(array[order] for array in inputs), strict=True):
+        carry, output = step(carry, row)
+        outputs.append(output)
+    stacked = np.array(outputs[order])
+    return carry, tuple(stacked.swapaxes(0, 1)) if isinstance(output, tuple) else stacked
 
 
 def horner(terms: list, x: Array) -> Array:

@@ -60,8 +60,8 @@ def repair(problem: Problem, key: Array, power: Array) -> Array:
     """Dispatches near the candidates `power`, of shape (candidates, units), in MW.
 
     With several periods the shape is (candidates, periods, units). Each is balanced, and keeps all
-    limits, zones and ramps. It is moved towards the reserve, but may still miss it. A candidate
-    comes back with a NaN only if the demand was replaced by one that `problem.least` and
+    limits, zones, ramps and levels. It is moved towards the reserve, but may still miss it. A
+    candidate comes back with a NaN only if the demand was replaced by one that `problem.least` and
     `problem.most` do not bracket.
     """
     return _decoded(balanced, problem, key, power)
@@ -77,17 +77,41 @@ def _task(problem: Problem, goal: Goal, form: Callable[..., Array]) -> Task:
 
 
 def _decoded(balance: Callable[..., Array], problem: Problem, key: Array, power: Array) -> Array:
-    """`balance`, then each rule's own moves, and `balance` again for what those upset."""
+    """Preset units, `balance`, each rule's own moves, and `balance` again for what those upset."""
+    limits = problem.corridor
+    if problem.horizon is not None and any(COMPONENTS[rule.name].preset for rule in problem.rules):
+        power, held = _preset(problem, power)
+        balance = partial(balance, held=held)
+    else:
+        held = None
     if not is_decoded(problem):
         return balance(problem, key, power)
     first, order_key, last = draws.split(key, 3)
     rows = problem.rows(stored(balance(problem, first, power)))
     order = draws.permutation(order_key, power.shape[-1])
+    if held is not None:
+        limits = jnp.where(held, rows, limits[0]), jnp.where(held, rows, limits[1])
     for rule in problem.rules:
         if decode := COMPONENTS[rule.name].decode:
-            rows = decode(rule, problem, order, rows)
+            rows = decode(rule, limits, order, rows)
     moved = jnp.clip(rows.reshape(power.shape), problem.lower[None], problem.upper[None])
     return balance(problem, last, stored(moved))
+
+
+def _preset(problem: Problem, power: Array) -> tuple[Array, Array]:
+    """Candidates that keep each rule which presets units, and a mask of those units.
+
+    Where a rule's own outputs still miss it, those of the known schedule stand in.
+    """
+    power, held = jnp.asarray(power, float), jnp.zeros(power.shape[-1], bool)
+    for rule in problem.rules:
+        if preset := COMPONENTS[rule.name].preset:
+            units, outputs = preset(rule, problem, power)
+            found = residuals(problem._replace(rules=(rule,)), power.at[..., units].set(outputs))
+            kept = jnp.array([residual.beyond(_KEPT) == 0 for residual in found]).all(axis=0)
+            outputs = jnp.where(kept[:, None, None], outputs, problem.least[None][..., units])
+            power, held = power.at[..., units].set(outputs), held.at[units].set(True)
+    return stored(power), held
 
 
 # Made once, so that two tasks of one problem are the same to `jit`.

@@ -29,6 +29,7 @@ def define_system(options: Options) -> None:
     options.add("System", "demand", float, "The demand in MW. It replaces the file's own.")
     options.add("System", "profile", str, "A table of the demand in each period, and of forecasts.")
     options.add("System", "demand_column", str, "The profile's demand: headers or numbers to sum.")
+    options.add("System", "profile_columns", str, "Its other columns, as in Spot=Grid.price_buy.")
     options.add("System", "start", str, "The profile's first date, time or period to use.")
     options.add("System", "end", str, "Where that part ends. A bare date includes that day.")
     options.add("System", "profile_decimal", str, "As --decimal, for the profile alone.")
@@ -36,6 +37,7 @@ def define_system(options: Options) -> None:
     options.add("System", "period_hours", float, "The length of a period, if not 1 hour.")
     options.add("System", "reserve", str, "Spinning reserve: MW, or a share of demand such as 10%.")
     options.add("System", "reserve_rule", str, "headroom, or ramp for only what a ramp can reach.")
+    options.add("System", "shedding_price", float, "Lets demand go unserved, at this per MWh.")
     options.add("System", "losses", str, "A file with the loss coefficients B, B0 and B00.")
     options.add(
         "System",

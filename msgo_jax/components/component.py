@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from msgo_jax.lp.programme import Builder
-from msgo_jax.model.problem import Problem
+from msgo_jax.model.reach import Box
 from msgo_jax.model.rules import Rule, Schedule
 from msgo_jax.numerics import Array
 
@@ -18,6 +18,8 @@ class Columns(NamedTuple):
     emission: np.ndarray  # the total. The model underestimates it, so only upper limits are valid
     lower: np.ndarray  # the limits of `power`
     upper: np.ndarray
+    # Adds max(power, 0) of these units, whose curves must break at 0, as (periods, len(units)).
+    positive: Callable[[np.ndarray], np.ndarray]
 
 
 class Figure(NamedTuple):
@@ -39,11 +41,19 @@ class Component(NamedTuple):
     restricts: bool
     # keys.py: from a system to the rule, if the system has it.
     rule: Callable[[Any], Rule | None] = lambda system: None
-    # decode.py: moves feasible candidates, (candidates, periods, units), towards the rule. It gets
-    # the units in a random order. The repair follows, and what is still missed ranks last.
-    decode: Callable[[Any, Problem, Array, Array], Array] | None = None
+    # decode.py: the limits of a single period, (units,), where the rule only narrows them.
+    narrow: Callable[[Any, np.ndarray, np.ndarray], Box] | None = None
+    # Some units, and outputs for them near a schedule's that keep a rule which spans all periods.
+    # The other units then balance. It reads the demand, the limits and the losses of a problem.
+    preset: Callable[[Any, Any, Array], tuple[Array, Array]] | None = None
+    # Moves feasible candidates, (candidates, periods, units), towards the rule. It gets the units
+    # in a random order, and the limits of their moves. The repair follows, and what is still missed
+    # ranks last.
+    decode: Callable[[Any, Box, Array, Array], Array] | None = None
     # tables.py: what a point has of the rule, how tables show it, and why it cannot be met.
-    outcome: Callable[[Any, Schedule], dict[str, np.ndarray]] = lambda rule, schedule: {}
+    outcome: Callable[[Any, Schedule, Any], dict[str, Any]] = lambda rule, schedule, system: {}
     figures: tuple[Figure, ...] = ()
     # From the limit, the least miss, and whether earlier periods keep the rule meanwhile.
     shortfall: Callable[[float, float, bool], str] | None = None
+    # Or, for a rule that cannot yield, why the demand is missed: from whether power is short.
+    unserved: Callable[[Any, bool], str] | None = None

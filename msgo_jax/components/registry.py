@@ -1,17 +1,29 @@
 """Every component, and the keys that they add to a system file."""
 
 from msgo_jax.components.emission_cap import EMISSION_CAP
+from msgo_jax.components.grid import keys as grid
 from msgo_jax.components.reserve import RESERVE
 from msgo_jax.components.reserve import keys as reserve
+from msgo_jax.components.storage import STORAGE
+from msgo_jax.components.storage import keys as storage
 
-COMPONENTS = {component.name: component for component in (RESERVE, EMISSION_CAP)}
+# A component's rows may use the columns of one before it.
+COMPONENTS = {component.name: component for component in (STORAGE, RESERVE, EMISSION_CAP)}
 
 FIGURES = tuple(figure for component in COMPONENTS.values() for figure in component.figures)
 
 
-class SystemKeys(reserve.SystemKeys):
+class SystemKeys(reserve.SystemKeys, storage.SystemKeys):
     """The components' keys at the top of a system file."""
 
 
-class ThermalKeys(reserve.ThermalKeys):
+class ThermalKeys(reserve.UnitKeys):
     """The components' keys of a thermal unit."""
+
+
+class Store(reserve.UnitKeys, storage.Store):
+    """A store with the keys of all components."""
+
+
+class GridTie(reserve.UnitKeys, grid.GridTie):
+    """A tie to the grid with the keys of all components."""

@@ -23,6 +23,8 @@ SYSTEMS = (
     "day10reserve",
     "day10loss",
     "day10e",
+    "store4",
+    "store4wind",
 )
 
 

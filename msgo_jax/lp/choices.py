@@ -1,8 +1,11 @@
-"""Weights on points, of which each owner mixes one group: the rows that both proofs share."""
+"""Owners that must choose among their columns: one group of weights, or one direction."""
 
 import numpy as np
 
+from msgo_jax.lp.highs import Simplex, Vertex
 from msgo_jax.lp.programme import Builder
+
+_MOST_SOLVES = 100
 
 
 def add_choices(
@@ -22,3 +25,26 @@ def add_choices(
     builder.add(sums[later], above, -1.0)
     builder.add(sums[later - 1], above, 1.0)
     return above, later
+
+
+def solve_one_way(
+    solver: Simplex, columns: np.ndarray, owner: np.ndarray, amount: np.ndarray, deadline: float
+) -> tuple[Vertex, Vertex] | None:
+    """The optimum, and a solution in which no owner uses `columns` with amounts of both signs.
+
+    An owner that does is held to its greater side. If that leaves no solution, the last one counts.
+    """
+    if (first := solver.solve(deadline)) is None:
+        return None
+    last = first
+    for _ in range(_MOST_SOLVES if len(columns) else 0):
+        used = last.variables[columns] * amount
+        up, down = (np.bincount(owner, np.maximum(sign * used, 0.0)) for sign in (1, -1))
+        both = np.minimum(up, down) > 1e-13 * np.abs(amount).max()
+        if not both.any():
+            break
+        solver.bar(columns[both[owner] & (np.where(up >= down, 1, -1)[owner] * amount < 0)])
+        if (found := solver.solve(deadline)) is None:
+            break
+        last = found
+    return first, last

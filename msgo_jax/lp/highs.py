@@ -110,6 +110,11 @@ class Simplex:
         """Change the bounds of a row."""
         self._run.solver.changeRowBounds(row, lower, upper)
 
+    def bar(self, columns: np.ndarray) -> None:
+        """Hold these columns at 0."""
+        zeros = np.zeros(len(columns))
+        self._run.solver.changeColsBounds(len(columns), columns.astype(np.int32), zeros, zeros)
+
     def solve(self, deadline: float = np.inf) -> Vertex | None:
         """None if there is no optimum, or none by `deadline` on the monotonic clock."""
         if self._run.solve(deadline) != "optimal":

@@ -58,6 +58,10 @@ class Builder:
         """Add empty rows."""
         return self._rows.append(name, where, lower, upper)
 
+    def block(self, name: str) -> np.ndarray:
+        """The columns that were added under `name`."""
+        return self._columns.named[name]
+
     def add(self, row: np.ndarray, column: np.ndarray, entry: Bounds) -> None:
         """Add entries to the matrix, where both the row and the column exist."""
         self._entries.append(None, (row != ABSENT) & (column != ABSENT), row, column, entry)

@@ -12,7 +12,7 @@ from jax import Array
 from msgo_jax.errors import InputError
 from msgo_jax.fusion import stored
 from msgo_jax.model.curves import side_by_side, thermal_cost, thermal_emission
-from msgo_jax.model.objectives import Goal
+from msgo_jax.model.objectives import Goal, bought_emission
 from msgo_jax.model.problem import Problem
 from msgo_jax.model.uncertain.farms import (
     Farms,
@@ -82,6 +82,8 @@ def fast_value(problem: Problem, tables: tuple[FarmTable, ...], goal: Goal, powe
         if emission is None:
             raise InputError("The system has no emission data.")
         thermal += goal.emission * thermal_emission(emission, flat)
+        if problem.bought_emission is not None:
+            thermal += goal.emission * bought_emission(problem, power).ravel()
     value = stored(thermal).sum() + goal.offset
     for farms, table in zip(problem.farms, tables, strict=True):
         scheduled = power.at[..., farms.unit].get(mode="promise_in_bounds")

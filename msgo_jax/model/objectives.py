@@ -51,12 +51,24 @@ def total_emission(problem: Problem, power: Array) -> Array:
     if problem.emission is None:
         raise InputError("The system has no emission data.")
     power = problem.unflattened(power)
-    emission = thermal_emission(problem.emission, power).sum(axis=-1)
+    emission = _own_emission(problem, power).sum(axis=-1)
     for farms in problem.farms:
         emission = emission + farm_emission(farms, *farm_expectations(farms, power)[1:]).sum(
             axis=-1
         )
     return _over_time(problem, emission)
+
+
+def bought_emission(problem: Problem, power: Array) -> Array:
+    """Each unit's emission on what it buys from a grid. Selling takes none back."""
+    return problem.bought_emission * namespace(problem, power).maximum(power, 0.0)
+
+
+def _own_emission(problem: Problem, power: Array) -> Array:
+    """Each unit's, but for the farms'."""
+    assert problem.emission is not None
+    curves = thermal_emission(problem.emission, power)
+    return curves if problem.bought_emission is None else curves + bought_emission(problem, power)
 
 
 def _shaped(problem: Problem, power: Array) -> Array:
@@ -103,7 +115,7 @@ def farm_expectations(farms: Farms, power: Array) -> tuple[Array, Array, Array]:
 def unit_figures(problem: Problem, power: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
     """Each unit's own cost and emission for each hour, on the host and in the shape of `power`."""
     costs = thermal_cost(problem.cost, power)
-    emissions = None if problem.emission is None else thermal_emission(problem.emission, power)
+    emissions = None if problem.emission is None else _own_emission(problem, power)
     for farms in problem.farms:
         scheduled, shortfall, surplus = farm_expectations(farms, power)
         costs[..., farms.unit] = farm_cost(farms, scheduled, shortfall, surplus)

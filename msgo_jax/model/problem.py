@@ -45,6 +45,7 @@ class Problem(NamedTuple):
     other_farms: tuple[Farms, ...] = ()  # a group for each further law
     horizon: Horizon | None = None
     rules: tuple[Rule, ...] = ()  # of the components that the system has
+    bought_emission: Array | None = None  # per MWh of positive output, in the shape of `lower`
 
     @property
     def farms(self) -> tuple[Farms, ...]:
@@ -85,7 +86,7 @@ class Problem(NamedTuple):
             segments = Segments(*(np.clip(end, lower, upper) for end in ends))
         limits = {"lower": lower, "upper": upper, "least": lower, "most": upper}
         alone = self._replace(demand=self.demand[index], **limits, segments=segments, horizon=None)
-        alone = alone._replace(cost=self.cost.during(index), rules=())
+        alone = alone._replace(cost=self.cost.during(index), rules=()).with_bought(index)
         return alone.with_farms([mapped(farms, lambda key: key[index]) for farms in self.farms])
 
     def as_day(self) -> "Problem":
@@ -97,7 +98,13 @@ class Problem(NamedTuple):
         }
         free = np.full(len(self.lower), np.inf)
         day = self._replace(**rows, horizon=Horizon(free, free, 1.0, rows["lower"], rows["upper"]))
-        return day.with_farms([mapped(farms, lambda key: key[None]) for farms in self.farms])
+        farms = [mapped(farms, lambda key: key[None]) for farms in self.farms]
+        return day.with_farms(farms).with_bought(None)
+
+    def with_bought(self, index: Any) -> "Problem":
+        """The problem with this part of its `bought_emission`."""
+        rates = self.bought_emission
+        return self if rates is None else self._replace(bought_emission=rates[index])
 
     def with_farms(self, groups: list[Any]) -> "Problem":
         """The problem with these groups of farms in place of its own."""

@@ -13,6 +13,8 @@ from msgo_jax.numerics import Array
 SLACK = 1e-7
 """MW by which a demand may lie outside the reachable range: a limit typed with rounding."""
 
+SHEDDING = "--shedding_price lets demand go unserved at a price."
+
 _IMPLAUSIBLE_LOSS = 0.2  # share of the demand; the bundled systems lose up to 0.11
 _PER_UNIT = "If B, B0 and B00 are per unit, say so with --base_mva=100."
 # With zones, reaching a demand is a subset-sum problem. These bound the work spent on it.
@@ -53,7 +55,7 @@ def bracket_demand(load: Demand, segments: Segments, losses: Losses | None) -> B
         low, high = (float(delivered(losses, end)) for end in box)
         if not low - SLACK <= load.megawatts <= high + SLACK:
             span = f"{_precise(low)} to {_precise(high)}"
-            _refuse_range(load, losses, box, span, load.megawatts < low)
+            _refuse_range(load, losses, box, span, min(max(load.megawatts, low), high))
         if len(segments.lower) > 1:
             linear = losses is None or losses.quadratic is None
             box = (_by_sums if linear else _by_branching)(load, segments, losses)
@@ -144,7 +146,9 @@ def _by_peaks(load: Demand, segments: Segments, losses: Losses) -> Box:
             peak = peaks.find(box, sign, wanted, exactly=box is hull)
             if sign * peak.bound < sign * wanted:
                 if box is hull:
-                    _refuse_range(load, losses, hull, f"at {word} {_precise(peak.bound)}", sign < 0)
+                    _refuse_range(
+                        load, losses, hull, f"at {word} {_precise(peak.bound)}", peak.bound
+                    )
                 break
             if sign * peak.found < sign * wanted:
                 proven = False
@@ -181,13 +185,17 @@ def _give_up(load: Demand, why: str) -> NoReturn:
     )
 
 
-def _refuse_range(load: Demand, losses: Losses | None, box: Box, span: str, over: bool) -> NoReturn:
-    """The units deliver `span` MW, which is `over` the demand or under it."""
-    lower, upper = box
+def _refuse_range(
+    load: Demand, losses: Losses | None, box: Box, span: str, nearest: float
+) -> NoReturn:
+    """The units deliver `span` MW, of which `nearest` is nearest to the demand."""
+    (lower, upper), short = box, load.megawatts - nearest
     units = "this unit delivers" if len(lower) == 1 else f"these {len(lower)} units deliver"
     counted = " and ".join(word for word in ("losses", "ramps") if word in load.features)
     cause = f"{f'after {counted} ' if counted else ''}{units} {span} MW."
-    if over and lower.max() > 0:
+    if short > 0:
+        cause += f" It is {figure(round(short, 7))} MW short. {SHEDDING}"
+    elif lower.max() > 0:
         cause += " Units do not switch off: leave some out, or lower their p_min."
     if transmission_loss(losses, upper) > _IMPLAUSIBLE_LOSS * abs(upper.sum()):
         cause += f" The losses are very large. {_PER_UNIT}"

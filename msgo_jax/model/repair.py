@@ -23,17 +23,17 @@ from msgo_jax.model.reach import Segments
 from msgo_jax.numerics import require_float64
 
 
-def repair(problem: Problem, key: Array, power: Array) -> Array:
+def repair(problem: Problem, key: Array, power: Array, held: Array | None = None) -> Array:
     """Balanced dispatches near the candidates `power`, of shape (candidates, units), in MW.
 
-    With several periods the shape is (candidates, periods, units). A candidate comes back with a
-    NaN only if the demand was replaced by one that `problem.least` and `problem.most` do not
-    bracket.
+    With several periods the shape is (candidates, periods, units), and the units that are `held`
+    take no part. A candidate comes back with a NaN only if the demand was replaced by one that
+    `problem.least` and `problem.most` do not bracket.
     """
     require_float64()
     chex.assert_shape(power, (None, *problem.lower.shape))
     if problem.horizon is not None:
-        return repair_schedules(problem, problem.horizon, key, jnp.asarray(power, float))
+        return repair_schedules(problem, problem.horizon, key, jnp.asarray(power, float), held)
     return rebalance(problem, key, jnp.clip(power, problem.lower[None], problem.upper[None]))
 
 

@@ -19,16 +19,18 @@ class Residual(NamedTuple):
     rule: str
     size: Array
     limit: Array  # what the rule asks for
-    # If so, both are MW in each period, (..., periods), and a balance's tolerance applies.
+    # If so, both are MW or MWh in each period, (..., periods), and a balance's tolerance applies.
     # Otherwise they are totals over the horizon, (...), and there is no tolerance.
     per_period: bool
+    units: Array | None = None  # if each of these misses it by itself; they are then the last axis
 
     def beyond(self, tolerance: float) -> Array:
         """The sum of what is missed by more than `tolerance` MW, (...). It is 0 if nothing is."""
         xp = namespace(self.size)
         if not self.per_period:
             return xp.maximum(self.size, 0.0)
-        return xp.where(self.size <= tolerance, 0.0, self.size).sum(axis=-1)
+        axes = -1 if self.units is None else (-2, -1)
+        return xp.where(self.size <= tolerance, 0.0, self.size).sum(axis=axes)
 
 
 class Rule(Protocol):
@@ -41,8 +43,8 @@ class Rule(Protocol):
     def residuals(self, schedule: Schedule) -> tuple[Residual, ...]:
         """The rule's one definition."""
 
-    def during(self, periods: slice, rest: Schedule | None) -> "Rule":
-        """The rule for some periods alone, on the host.
+    def during(self, periods: slice, rest: Schedule | None, length: int) -> "Rule":
+        """The rule for some of its `length` periods alone, on the host.
 
         The other periods are held at `rest`, whose emission is theirs alone. Without it nothing is
         known of them, and the rule must allow whatever any schedule of the whole does there.

@@ -3,7 +3,7 @@
 import bisect
 import itertools
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -72,6 +72,16 @@ class BaseUnit(Range):
         """The open ranges in which the unit may not run, in rising order."""
         return []
 
+    @property
+    def label(self) -> str:
+        """What the unit is: its kind, or solar or wind for a forecast that is taken as certain."""
+        return str(getattr(self, "carrier", None) or self.kind)  # type: ignore[attr-defined]
+
+    @property
+    def bought_emission(self) -> Any:
+        """The emission for each MWh of positive output, as a `Series`, if it has that form."""
+        return None
+
     def runs_in(self, period: int) -> bool:
         """Whether the unit takes part in a period, counted from 0."""
         return True
@@ -112,11 +122,51 @@ class BaseUnit(Range):
         return self
 
 
+class TwoWayUnit(BaseUnit):
+    """A unit that can also take power. Its output is the net one, priced on each side of 0."""
+
+    name: Text
+
+    @property
+    def prices(self) -> tuple[Any, Any]:
+        """The cost per MWh of output below 0, and above it. Each is a `Series`."""
+        raise NotImplementedError
+
+    @property
+    def curves(self) -> tuple[Fuel, ...]:
+        """A line on each side of 0. The proof relies on that break."""
+        ranges = (self.p_min, 0.0), (0.0, self.p_max)
+        return tuple(
+            Fuel.model_construct(p_min=low, p_max=high, cost_linear=price)
+            for (low, high), price in zip(ranges, self.prices, strict=True)
+        )[self.p_min == 0 :]
+
+    @property
+    def emits(self) -> bool:
+        """Whether the unit has emission data."""
+        rates = self.bought_emission
+        return any(rates) if isinstance(rates, tuple) else bool(rates)
+
+    @model_validator(mode="after")
+    def _check_signs(self) -> Self:
+        if self.p_min > 0:
+            raise ValueError(
+                f"p_min is the most that the unit can take, and so at most 0, not "
+                f"{figure(self.p_min)} MW. Is a minus sign missing?"
+            )
+        given = self.available if isinstance(self.available, tuple) else (self.available or 0,)
+        for key, least in (("p_max", self.p_max), ("available", min(given))):
+            if least < 0:
+                raise ValueError(f"{key} must be at least 0, not {figure(least)} MW.")
+        return self
+
+
 class Thermal(Fuel, BaseUnit):
     """A thermal unit, with one cost curve of its own or several `fuels`. Components add keys."""
 
     name: Text
     kind: Literal["thermal"] = "thermal"
+    carrier: Literal["solar", "wind"] | None = None  # if `available` is a certain forecast of that
     emission_quadratic: Number = 0.0
     emission_linear: Number = 0.0
     emission_constant: Number = 0.0

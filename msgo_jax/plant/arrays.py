@@ -13,7 +13,7 @@ from msgo_jax.model.losses import Losses
 from msgo_jax.model.problem import Horizon, Problem
 from msgo_jax.model.reach import Segments
 from msgo_jax.model.uncertain.farms import PRICES, Farms
-from msgo_jax.model.units import COST_KEYS
+from msgo_jax.model.units import COST_KEYS, Thermal
 from msgo_jax.plant.system import System
 
 
@@ -27,6 +27,11 @@ def unchecked_problem(system: System) -> Problem:
     else:
         allowed = _padded([unit.allowed for unit in units])
         lower, upper = allowed[0, :, 0], allowed[-1, :, 1]
+    rules = tuple(filter(None, (part.rule(system) for part in COMPONENTS.values())))
+    for rule in () if several else rules:
+        if narrow := COMPONENTS[rule.name].narrow:
+            lower, upper = narrow(rule, lower, upper)
+            allowed = np.clip(allowed, lower[:, None], upper[:, None])
     segments = Segments(allowed[..., 0], allowed[..., 1])
     down, up = np.array([unit.ramps for unit in units]).T.copy()
     horizon = Horizon(down, up, np.float64(system.period_hours), lower, upper)
@@ -42,7 +47,8 @@ def unchecked_problem(system: System) -> Problem:
         losses=_losses(system),
         segments=segments if len(allowed) > 1 else None,
         horizon=horizon if several else None,
-        rules=tuple(filter(None, (part.rule(system) for part in COMPONENTS.values()))),
+        rules=rules,
+        bought_emission=_bought_emission(system),
     )
     return problem.with_farms(_farms(system))
 
@@ -90,12 +96,18 @@ def _cost_curves(system: System) -> CostCurves:
 
 
 def _emission_curves(system: System) -> EmissionCurves:
-    return EmissionCurves(
-        *(
-            np.array([getattr(unit, f"emission_{field}", 0.0) for unit in system.units], float)
-            for field in EmissionCurves._fields
-        )
-    )
+    def each(key: str) -> list[float]:
+        return [getattr(unit, key) if isinstance(unit, Thermal) else 0.0 for unit in system.units]
+
+    return EmissionCurves(*(np.array(each(f"emission_{term}")) for term in EmissionCurves._fields))
+
+
+def _bought_emission(system: System) -> np.ndarray | None:
+    buyers = [i for i, unit in enumerate(system.units) if unit.bought_emission and unit.emits]
+    rates = np.zeros(system.shape)
+    for i in buyers:
+        rates[..., i] = system.units[i].bought_emission
+    return rates if buyers else None
 
 
 def _farms(system: System) -> list[Farms]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Discriminator, Tag
 
-from msgo_jax.components.registry import ThermalKeys
+from msgo_jax.components.registry import GridTie, Store, ThermalKeys
 from msgo_jax.model.farm_units import Farm, SolarFarm, WindFarm
 from msgo_jax.model.fields import Number, Record
 from msgo_jax.model.units import Thermal
@@ -15,11 +15,14 @@ class ThermalUnit(ThermalKeys, Thermal):
     """A thermal unit with the keys of all components."""
 
 
-KINDS: dict[str, type[ThermalUnit | Farm]] = {
+KINDS: dict[str, type[ThermalUnit | Farm | Store | GridTie]] = {
     "thermal": ThermalUnit,
     "wind": WindFarm,
     "solar": SolarFarm,
+    "storage": Store,
+    "grid": GridTie,
 }
+_LETTERS = {"wind": "W", "solar": "S", "storage": "Store", "grid": "Grid"}  # of a default name
 FARM_KINDS = tuple(kind for kind, model in KINDS.items() if issubclass(model, Farm))
 
 
@@ -30,7 +33,9 @@ def _kind(unit: Any) -> Any:
 Unit = Annotated[
     Annotated[ThermalUnit, Tag("thermal")]
     | Annotated[WindFarm, Tag("wind")]
-    | Annotated[SolarFarm, Tag("solar")],
+    | Annotated[SolarFarm, Tag("solar")]
+    | Annotated[Store, Tag("storage")]
+    | Annotated[GridTie, Tag("grid")],
     Discriminator(_kind),
 ]
 
@@ -50,6 +55,6 @@ def named_unit(unit: Any, number: int) -> Any:
     kind = unit.get("kind", "thermal")
     if isinstance(kind, str) and kind.strip().lower() in KINDS:
         kind = kind.strip().lower()
-    letter = kind[0].upper() if kind != "thermal" and kind in list(KINDS) else "G"
+    letter = _LETTERS.get(kind, "G") if isinstance(kind, str) else "G"
     name = unit.get("name", f"{letter}{number}")
     return {**unit, "kind": kind, "name": str(name) if type(name) is int else name}

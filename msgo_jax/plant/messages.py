@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from msgo_jax.errors import figure, suggestion
 from msgo_jax.model.fields import EACH, ONE
 from msgo_jax.model.units import Fuel
-from msgo_jax.plant.kinds import KINDS, LossCoefficients, ThermalUnit
+from msgo_jax.plant.kinds import FARM_KINDS, KINDS, LossCoefficients, ThermalUnit
 
 
 def explain(
@@ -41,7 +41,8 @@ def describe_error(error: Any, path: list[Any], model: type[BaseModel]) -> str:
         owners = [name for name, unit in KINDS.items() if word in unit.model_fields]
         if model is ThermalUnit and owners:
             choice = " or ".join(f'"{name}"' for name in owners)
-            return f"{word!r} is a key of {' and '.join(owners)} farms. Is kind = {choice} missing?"
+            kinds = f"{' and '.join(owners)} {'farms' if owners[0] in FARM_KINDS else 'units'}"
+            return f"{word!r} is a key of {kinds}. Is kind = {choice} missing?"
         return f"unknown key {word[:60]!r}.{suggestion(word, model.model_fields)}"
     if kind == "missing":
         return f"{key} is missing."
@@ -61,7 +62,7 @@ def describe_error(error: Any, path: list[Any], model: type[BaseModel]) -> str:
 
 
 _KINDS = " or ".join(map(repr, KINDS))
-_BOUNDS = {"gt": "above", "ge": "at least", "le": "at most"}
+_BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 _NEEDED = {
     "finite_number": "a finite number",
     "float_type": "a number",

@@ -1,11 +1,12 @@
 """A power system as its user states it. The fields are the keys of a system file."""
 
+import datetime
 import math
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, ValidationError, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
 from msgo_jax.components.registry import COMPONENTS, SystemKeys, ThermalKeys
 from msgo_jax.errors import InputError, check_format, figure, suggestion
@@ -20,7 +21,8 @@ from msgo_jax.model.fields import (
     series_of,
 )
 from msgo_jax.model.uncertain.farms import PRICES
-from msgo_jax.plant.kinds import FARM_KINDS, LossCoefficients, ThermalUnit, Unit, named_unit
+from msgo_jax.model.units import TwoWayUnit
+from msgo_jax.plant.kinds import KINDS, LossCoefficients, ThermalUnit, Unit, named_unit
 from msgo_jax.plant.messages import explain
 
 FORMAT = 3  # the newest; a system is written in the oldest format that holds it
@@ -37,6 +39,21 @@ class System(SystemKeys):
     emission_unit: Text = ""
     units: Annotated[tuple[Unit, ...], Field(min_length=1, max_length=MAX_UNITS)]
     losses: LossCoefficients | None = None
+    times: Annotated[tuple[Text, ...], Field(min_length=1)] | None = None  # each period's start
+    power_unit: Literal["kW", "MW", "GW"] = "MW"  # of tables and plots; all numbers here are MW
+
+    @field_validator("times")
+    @classmethod
+    def _check_times(cls, times: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        for number, text in enumerate(times or (), start=1):
+            try:
+                (datetime.time if text[2:3] == ":" else datetime.datetime).fromisoformat(text)
+            except ValueError:
+                raise ValueError(
+                    f"times[{number}] must be ISO text, such as 2031-03-01T07:30 or 07:30, not "
+                    f"{text[:40]!r}."
+                ) from None
+        return times
 
     @model_validator(mode="before")
     @classmethod
@@ -52,6 +69,8 @@ class System(SystemKeys):
         thermal = [unit for unit in self.units if isinstance(unit, ThermalUnit)]
         prices = (fuel.cost_linear for unit in thermal for fuel in (unit, *unit.fuels))
         keyed = _uses(self, SystemKeys) or any(_uses(unit, ThermalKeys) for unit in thermal)
+        keyed |= any(isinstance(u, TwoWayUnit) or u.label != u.kind for u in self.units)
+        keyed |= self.times is not None or self.power_unit != "MW"
         if keyed or any(isinstance(price, tuple) for price in prices):
             return 3
         plain = (self.periods, self.period_hours, self.currency) == (None, 1, "$")
@@ -82,7 +101,7 @@ class System(SystemKeys):
             "valve points": any(f.valve_amplitude for unit in thermal for f in unit.curves),
             "emission": self.has_emission,
             "losses": self.losses is not None,
-            **{kind: any(unit.kind == kind for unit in self.units) for kind in FARM_KINDS},
+            **{kind: any(u.label == kind for u in self.units) for kind in [*KINDS][1:]},
             "ramps": any(unit.limits != unit.capacity() for unit in thermal)
             or (several and any(min(unit.ramps) < math.inf for unit in thermal)),
             "zones": any(unit.prohibited_zones for unit in thermal),

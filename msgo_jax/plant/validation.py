@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from msgo_jax.components.grid.shedding import UNSERVED, with_unserved
 from msgo_jax.errors import warn
 from msgo_jax.plant.kinds import ThermalUnit
 from msgo_jax.plant.system import System, plain_numbers, validate_system
@@ -24,7 +25,17 @@ def parse_system(document: Any, origin: str, places: Sequence[str] | None = None
 def with_keys(system: System, **keys: Any) -> System:
     """`system` with other values for some of its own keys. `None` keeps a key as it is."""
     given = {key: plain_numbers(value) for key, value in keys.items() if value is not None}
+    if "demand" in given and np.size(np.array(given["demand"], dtype=object)) != system.periods:
+        given["times"] = None
     return validate_system({**dict(system), **given}, system.name) if given else system
+
+
+def with_shedding(system: System, price: float | None, has_new_demand: bool) -> System:
+    """`system` with demand that may go unserved at `price`, or else at its own price."""
+    sheds = any((unit.name, unit.kind) == (UNSERVED, "grid") for unit in system.units)
+    if price is None and not (sheds and has_new_demand):
+        return system
+    return validate_system(with_unserved(system.to_dict(), price), system.name)
 
 
 def _warn_of_asymmetry(system: System, origin: str) -> None:

@@ -31,10 +31,18 @@ class FarmOutcome(Record):
     penalty_cost: float
 
 
+class StoreOutcome(Record):
+    """A store's levels in MWh."""
+
+    name: str
+    energy_initial: float
+    energy: EachPeriod  # at the period's end
+
+
 class Point(Record):
     """A dispatch and what follows from it."""
 
-    _SPARSE = ("solar", "reserve")
+    _SPARSE = ("solar", "reserve", "storage")
 
     dispatch: Dispatch
     cost: float  # $/h; with several periods the total in $, and the emission likewise
@@ -44,6 +52,7 @@ class Point(Record):
     wind: tuple[FarmOutcome, ...]
     solar: tuple[FarmOutcome, ...] = ()
     reserve: EachPeriod | None = None  # the MW that the units hold, if the system asks for any
+    storage: tuple[StoreOutcome, ...] = ()
 
 
 class Best(Point):
@@ -147,11 +156,14 @@ class Violation(Record):
         "prohibited_zone",
         "reserve",
         "emission_cap",
+        "energy_min",
+        "energy_max",
+        "energy_final",
     ]
     unit: str | None  # None for a constraint on all units
     index: int | None  # the unit's place in the dispatch, from 0
-    size: float  # MW by which it is missed; for the emission cap, the emission
-    limit: float  # the nearest value that meets it, in MW
+    size: float  # MW by which it is missed; MWh for a level, and the emission for its cap
+    limit: float  # the nearest value that meets it
     saving: float | None = None  # what missing it saves, to first order; with `certify`
     period: int | None = None  # counted from 1, if the demand is a list
 

@@ -23,7 +23,7 @@ class EmissionCap(NamedTuple):
     def residuals(self, schedule: Schedule) -> tuple[Residual, ...]:
         return (Residual(self.name, schedule.emission() - self.limit, self.limit, False),)
 
-    def during(self, periods: slice, rest: Schedule | None) -> "EmissionCap":
+    def during(self, periods: slice, rest: Schedule | None, length: int) -> "EmissionCap":
         return EmissionCap(np.inf if rest is None else self.limit - rest.emission())
 
 

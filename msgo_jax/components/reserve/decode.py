@@ -1,16 +1,16 @@
 """How the search keeps to the reserve: it shifts output to units that lose no reserve by it."""
 
 from msgo_jax.components.reserve.rules import Reserve
-from msgo_jax.model.problem import Problem
+from msgo_jax.model.reach import Box
 from msgo_jax.numerics import Array, namespace
 
 _EXTRA = 1.02  # of a shortfall is shifted, since the repair of the losses takes a little back
 
 
-def shift_output(reserve: Reserve, problem: Problem, order: Array, power: Array) -> Array:
+def shift_output(reserve: Reserve, limits: Box, order: Array, power: Array) -> Array:
     """Candidates with the same total in each period, and more reserve where that is short."""
     xp = namespace(reserve, power)
-    lower, upper = problem.corridor
+    lower, upper = limits
 
     def short(power: Array) -> Array:
         return _EXTRA * xp.maximum(reserve.required - reserve.held(power).sum(axis=-1), 0.0)
@@ -22,7 +22,7 @@ def shift_output(reserve: Reserve, problem: Problem, order: Array, power: Array)
         return power
     # Up to this output, each MW more adds one to the unit's reserve in the next period.
     useful = xp.minimum(reserve.capacity, power + reserve.most)[..., 1:, :] - reserve.ramp_up
-    useful = xp.clip(useful, lower[:-1], upper[:-1])
+    useful = xp.clip(useful, lower[..., :-1, :], upper[..., :-1, :])
     earlier = _towards(power[..., :-1, :], useful, short(power)[..., 1:], order)
     return xp.concatenate((earlier, power[..., -1:, :]), axis=-2)
 

@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from msgo_jax.components.reserve.rules import Reserve
+from msgo_jax.components.storage import keys as storage
 from msgo_jax.model.fields import NonNegative, Real, Record, Series
-from msgo_jax.model.units import Thermal
 
 _TEXT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(%|MW)?\s*", re.IGNORECASE)
 
@@ -49,19 +49,23 @@ class SystemKeys(Record):
         return self
 
 
-class ThermalKeys(Record):
-    reserve_max: NonNegative | None = None  # MW; None is unlimited
+class UnitKeys(Record):
+    reserve_max: NonNegative | None = None  # MW; None is unlimited for a thermal unit, and else 0
 
 
 def rule_of(system: Any) -> Reserve | None:
-    """The arrays of a system's reserve. Only thermal units hold any."""
+    """The arrays of a system's reserve."""
     if system.reserve is None:
         return None
     periods, units = system.periods or 1, system.units
 
     def each(key: str) -> np.ndarray:
-        values = (getattr(unit, key) if isinstance(unit, Thermal) else 0.0 for unit in units)
+        values = (getattr(unit, key, None) for unit in units)
         return np.array([math.inf if value is None else value for value in values])
+
+    most = each("reserve_max")
+    most[np.isinf(most) & [unit.label != "thermal" for unit in units]] = 0.0
+    stores = storage.rule_of(system)
 
     capacity = np.empty((periods, len(units)))
     for i, unit in enumerate(units):
@@ -71,7 +75,8 @@ def rule_of(system: Any) -> Reserve | None:
     return Reserve(
         required=np.zeros(periods) + system.reserve,
         capacity=capacity,
-        most=each("reserve_max"),
+        most=most,
         ramp_up=each("ramp_up") if system.reserve_rule == "ramp" else None,
         previous=each("p_previous"),
+        stores=stores if stores is not None and most[stores.unit].any() else None,
     )

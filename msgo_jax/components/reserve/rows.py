@@ -4,6 +4,7 @@ import numpy as np
 
 from msgo_jax.components.component import Columns
 from msgo_jax.components.reserve.rules import Reserve
+from msgo_jax.components.storage.rows import LEVELS
 from msgo_jax.lp.programme import ABSENT, Builder
 
 
@@ -27,3 +28,8 @@ def add_rows(builder: Builder, columns: Columns, reserve: Reserve) -> None:
         ramp = builder.rows("reserve ramp", -np.inf, reserve.ramp_up, where=wanted)
         builder.add(ramp, np.array([power[1:], held[1:]]), 1.0)
         builder.add(ramp, power[:-1], -1.0)
+    if (stores := reserve.stores) is not None:  # the MWh that r draws <= level - the least level
+        own = held[:, stores.unit]
+        energy = builder.rows("reserve energy", -np.inf, -stores.least, where=own != ABSENT)
+        builder.add(energy, own, stores.hours / stores.discharge)
+        builder.add(energy, builder.block(LEVELS), -1.0)

@@ -1,6 +1,6 @@
 """What results and messages say of reserve."""
 
-import numpy as np
+from typing import Any
 
 from msgo_jax.components.component import Figure
 from msgo_jax.components.reserve.rules import NAME, Reserve
@@ -10,9 +10,9 @@ from msgo_jax.model.rules import Schedule
 FIGURES = Figure("reserve", "Reserve"), Figure("reserve_price", "Reserve price", rows=NAME)
 
 
-def outcome(reserve: Reserve, schedule: Schedule) -> dict[str, np.ndarray]:
+def outcome(reserve: Reserve, schedule: Schedule, system: Any) -> dict[str, Any]:
     """All the MW that the units hold, which may be more than is required."""
-    return {"reserve": reserve.held(schedule.power).sum(axis=-1)}
+    return {"reserve": reserve.held(schedule.power).sum(axis=-1).reshape(system.shape[:-1])}
 
 
 def shortfall(required: float, short: float, follows: bool) -> str:

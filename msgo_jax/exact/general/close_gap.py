@@ -96,6 +96,7 @@ def close_gap(
                 break
             power, wrong = _read(day, source, model, solution, accuracy)
             incumbent.offer(power, np.inf if large else 1.0)
+            cells = _cut_at_zero(cells, day.two_way & model.goes_both_ways(solution))
             missed = np.abs(imbalance(day.problem, power)) > max(1e-6, 10 * day.band)
             if missed.any() and not number:
                 balances = [balances[0], *balances[1:][2 - _MAX_BALANCES :], enclosure(day, power)]
@@ -143,7 +144,7 @@ def _solve(
             raise _Enough(dual_bound)
 
     def offer(solution: np.ndarray) -> None:
-        incumbent.offer(model.power(solution).reshape(incumbent.day.shape))
+        incumbent.offer(model.schedule(incumbent.day, solution))
 
     if model.programme.whole.any():
         options = {**options, "objective_bound": most + 1}
@@ -181,6 +182,11 @@ def _roughly_divided(incumbent: Incumbent, cells: Cells) -> Cells:
             break
         cells = divide(target, cells, chosen, 2)
     return cells._replace(cut=np.diff(groups(cells, 0.0), prepend=0) > 0)
+
+
+def _cut_at_zero(cells: Cells, outputs: np.ndarray) -> Cells:
+    """These outputs must choose a side of 0 MW, so that no store charges and discharges at once."""
+    return cells._replace(cut=cells.cut | (outputs[cells.kind] & (cells.power[0] == 0)))
 
 
 def _cut_groups(cells: Cells) -> np.ndarray:

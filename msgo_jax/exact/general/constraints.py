@@ -32,10 +32,19 @@ class Terms(NamedTuple):
     output: np.ndarray  # which one it changes
     megawatts: np.ndarray
     emission: np.ndarray  # to the total
+    positive: np.ndarray  # to max(output, 0)
+
+
+def changes(power: np.ndarray, base: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The changes of outputs from `base` to `power`, and those of their positive parts."""
+    return power - base, np.maximum(power, 0.0) - np.maximum(base, 0.0)
 
 
 class Constraints:
-    """Rows on a vector x: the outputs, the total emission, and the components' own columns."""
+    """Rows on a vector x: the outputs, the total emission, and the components' columns.
+
+    Of those, the positive parts follow from the outputs. The others are the components' `own`.
+    """
 
     def __init__(
         self, limits: Box, down: np.ndarray, up: np.ndarray, rules: tuple[Rule, ...]
@@ -47,10 +56,20 @@ class Constraints:
         ramps = builder.rows("ramp", -down, up, where=tied)
         builder.add(ramps, power[1:], 1.0)
         builder.add(ramps, power[:-1], -1.0)
+        parts = np.full(power.shape, ABSENT)
+
+        def positive(units: np.ndarray) -> np.ndarray:
+            ends = np.maximum([lower[:, units], upper[:, units]], 0.0)
+            parts[:, units] = builder.columns("positive", 0.0, *ends)
+            return parts[:, units]
+
         for rule in rules:
-            COMPONENTS[rule.name].rows(builder, Columns(power, emission, lower, upper), rule)
+            columns = Columns(power, emission, lower, upper, positive)
+            COMPONENTS[rule.name].rows(builder, columns, rule)
         self.programme = model = builder.programme()
-        self.outputs, self.own = power.size, slice(power.size + 1, None)
+        self.outputs, self.positive = power.size, parts.ravel()  # its column for each output
+        self.signed = np.flatnonzero(self.positive != ABSENT)  # the outputs that have one
+        self.own = np.setdiff1d(np.arange(power.size + 1, len(model.cost)), self.positive)
         self.count = len(model.row_lower)
         self.on_emission = np.bincount(model.row, model.column == emission, self.count) > 0
 
@@ -60,11 +79,18 @@ class Constraints:
         """x from its three parts."""
         x = np.empty(len(self.programme.cost))
         x[: self.outputs], x[self.outputs], x[self.own] = power.ravel(), emission, own
+        x[self.positive[self.signed]] = np.maximum(x[self.signed], 0.0)
         return x
 
     def slack(self, band: float) -> np.ndarray:
-        """By how much a solution may miss each row: `band` MW, a ramp's slack, and rounding."""
-        return np.where(self.on_emission, 0.0, band + RAMP_SLACK) + self._rounding
+        """By how much a solution may miss each row: `band`, a ramp's slack, and rounding.
+
+        A row on a positive part has no ramp in it, but two levels that may each be `band` out.
+        """
+        model = self.programme
+        on_levels = np.bincount(model.row, np.isin(model.column, self.positive), self.count) > 0
+        allowed = band + np.where(on_levels, band, RAMP_SLACK)
+        return np.where(self.on_emission, 0.0, allowed) + self._rounding
 
     def room(self, x: np.ndarray, slack: np.ndarray | float = 0.0) -> Box:
         """By how much each row may change from x: at least, and at most."""
@@ -98,13 +124,13 @@ class Constraints:
         factor = np.where(self.on_emission, 1 / emission_unit, 1.0)
         rows = builder.rows("constraint", room[0] * factor, room[1] * factor, where=wanted)
         columns = builder.columns("own", 0.0, *own)
-        changes = [(terms.columns, terms.output, terms.megawatts)]
+        parts = [(terms.columns, terms.output, terms.megawatts)]
         if self.on_emission.any():
-            changes.append(
-                (terms.columns, np.full_like(terms.output, self.outputs), terms.emission)
-            )
-        changes.append((columns, self.outputs + 1 + np.arange(len(columns)), np.ones(len(columns))))
-        column, moved, amount = map(np.concatenate, zip(*changes, strict=True))
+            parts.append((terms.columns, np.full_like(terms.output, self.outputs), terms.emission))
+        signed = (positive := self.positive[terms.output]) != ABSENT
+        parts.append((terms.columns[signed], positive[signed], terms.positive[signed]))
+        parts.append((columns, self.own, np.ones(len(columns))))
+        column, moved, amount = map(np.concatenate, zip(*parts, strict=True))
         order, starts = self._by_column
         counts = np.diff(starts)[moved]
         term = np.repeat(np.arange(len(moved)), counts)
@@ -126,6 +152,14 @@ class Constraints:
         """What the rows' multipliers charge for one more unit of each entry of x."""
         model = self.programme
         return -np.bincount(model.column, model.entry * multipliers[model.row], len(model.cost))
+
+    def charged(
+        self, charges: np.ndarray, output: np.ndarray, megawatts: np.ndarray, positive: np.ndarray
+    ) -> np.ndarray:
+        """What `charges` ask for these changes of outputs and their positive parts, (2, ...)."""
+        return np.array(
+            [charges[output] * megawatts, taken(charges, self.positive[output]) * positive]
+        )
 
     def constant(self, multipliers: np.ndarray, power: np.ndarray, band: float) -> float:
         """This, plus the charges on a solution's emission and its moves from `power`, is <= 0."""

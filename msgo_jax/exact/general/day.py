@@ -19,6 +19,11 @@ from msgo_jax.model.reach import Segments
 from msgo_jax.model.uncertain.farms import mapped
 from msgo_jax.model.units import RAMP_SLACK
 
+POLISHED = 20_000
+"""The most outputs that are polished at once, which takes dozens of linear programmes."""
+
+_LARGEST = 120_000  # outputs of any programme
+
 
 @dataclass(frozen=True)
 class Day:
@@ -73,7 +78,33 @@ class Day:
     def concave(self) -> bool:
         """Whether the goal has concave stretches: valve points, or changes of fuel."""
         cost = self.problem.cost
-        return bool(self.goal.cost and (np.any(cost.valve_amplitude) or len(cost.start) > 1))
+        changes = np.isfinite(cost.end) & (cost.end != 0)  # a MILP does better for a break at 0
+        return bool(self.goal.cost and (np.any(cost.valve_amplitude) or changes.any()))
+
+    @cached_property
+    def linear(self) -> bool:
+        """Whether the balances, and all curves that count, are straight between their breaks."""
+        problem, losses, emission = self.problem, self.problem.losses, self.problem.emission
+        bends = [problem.cost.quadratic, problem.cost.valve_amplitude] * bool(self.goal.cost)
+        if emission is not None and (self.goal.emission or self.cap is not None):
+            bends += [emission.quadratic, emission.exp_amplitude]
+        is_curved = losses is not None and losses.quadratic is not None
+        return not (is_curved or problem.farms or any(map(np.any, bends)))
+
+    @cached_property
+    def two_way(self) -> np.ndarray:
+        """Which outputs lie on either side of a break at 0, where a programme could use both."""
+        problem = self.problem
+        breaks = (problem.cost.end == 0).any(axis=0)
+        return (breaks & (problem.lower < 0) & (problem.upper > 0)).ravel()
+
+    @cached_property
+    def whole(self) -> bool:
+        """Whether one programme takes all periods. A large one must be solved seldom."""
+        size = self.problem.lower.size
+        if size <= POLISHED or size > _LARGEST:
+            return size <= POLISHED
+        return (self.linear and self.problem.segments is None) or bool(len(self.constraints.signed))
 
     def value(self, schedule: np.ndarray) -> float:
         """The goal at a schedule."""
@@ -109,8 +140,11 @@ def make_day(problem: Problem, goal: Goal, schedule: np.ndarray) -> Day:
             raise InputError(
                 f"The schedule to start from must meet the {residual.rule.replace('_', ' ')}."
             )
-        missed.append(np.max(residual.size))
-    band = max(BALANCE, max(missed) + 8 * EPSILON * np.abs(schedule).sum(axis=1).max())
+        rounding = 64 * EPSILON * np.abs(residual.limit).max() * residual.per_period
+        missed.append(np.max(residual.size) + rounding)
+    # On a site of some kW, the band of a power system would be worth more than the gap.
+    least = BALANCE * min(np.abs([problem.lower, problem.upper]).max() / 10, 1.0)
+    band = max(least, max(missed) + 8 * EPSILON * np.abs(schedule).sum(axis=1).max())
     return Day(problem, problem.horizon, Goal(cost, emission), float(band))
 
 
@@ -126,7 +160,7 @@ def _as_one_period(problem: Problem) -> Problem:
     periods, units = problem.lower.shape
     lower, upper = problem.lower.ravel(), problem.upper.ravel()
 
-    segments = None
+    segments, bought = None, problem.bought_emission
     if problem.segments is not None:  # those that a period's limits miss are empty
         low, high = side_by_side(problem.segments, periods)
         segments = Segments(np.maximum(low, lower), np.minimum(high, upper))
@@ -147,4 +181,5 @@ def _as_one_period(problem: Problem) -> Problem:
         losses=None,
         segments=segments,
         other_farms=farms,
+        bought_emission=None if bought is None else bought.ravel(),
     )

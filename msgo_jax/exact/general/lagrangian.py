@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from msgo_jax.exact.general.constraints import Prices
+from msgo_jax.exact.general.constraints import Prices, changes
 from msgo_jax.exact.general.day import Day
 from msgo_jax.exact.general.delivery import Delivery
 from msgo_jax.exact.general.incumbent import Incumbent
@@ -30,10 +30,9 @@ def bound_at(
     price, multipliers, emission_price = day.prices(prices.power, prices.rows)
     charged = constraints.charges(multipliers)
     delivered = delivery.points(cells, np.where(price[:, None] >= 0, delivery.least, delivery.most))
-    change = cells.power - delivery.power.ravel()[cells.kind]
-    charges = np.array(
-        [-price[cells.kind // day.shape[1]] * delivered, charged[cells.kind] * change]
-    )
+    moves = changes(cells.power, delivery.power.ravel()[cells.kind])
+    earned = price[cells.kind // day.shape[1]] * delivered
+    charges = np.array([-earned, *constraints.charged(charged, cells.kind, *moves)])
     terms = np.array([cells.under[0], emission_price * cells.under[1], *charges])
     under = (terms.sum(axis=0) - ROUNDING * np.abs(terms).sum(axis=0)).min(axis=0)
     starts = starts_of(cells.kind)

@@ -22,6 +22,7 @@ def some_periods(day: Day, schedule: np.ndarray | None, periods: slice) -> Day:
     problem, (down, up, _) = day.problem, day.horizon[:3]
     lower, upper = problem.lower[periods].copy(), problem.upper[periods].copy()
     part = problem._replace(demand=problem.demand[periods], cost=problem.cost.during(periods))
+    part = part.with_bought(periods)
     part = part.with_farms([mapped(farms, lambda key: key[periods]) for farms in problem.farms])
     rest = None
     if schedule is not None:
@@ -38,7 +39,7 @@ def some_periods(day: Day, schedule: np.ndarray | None, periods: slice) -> Day:
         rest = Schedule(
             schedule, lambda: total_emission(problem, schedule) - total_emission(part, own)
         )
-    rules = tuple(rule.during(periods, rest) for rule in problem.rules)
+    rules = tuple(rule.during(periods, rest, day.shape[0]) for rule in problem.rules)
     return replace(day, problem=part._replace(lower=lower, upper=upper, rules=rules))
 
 
@@ -93,4 +94,4 @@ def some_units(day: Day, schedule: np.ndarray, units: np.ndarray) -> Day:
         horizon=horizon,
         rules=(),
     )
-    return Day(part.with_farms(groups), horizon, day.goal, day.band)
+    return Day(part.with_farms(groups).with_bought(np.s_[:, units]), horizon, day.goal, day.band)

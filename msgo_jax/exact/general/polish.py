@@ -14,6 +14,7 @@ from msgo_jax.exact.general.constraints import Prices, Terms
 from msgo_jax.exact.general.day import Day
 from msgo_jax.exact.period.local.free_ranges import DIRECTIONS, Moves, possible_moves
 from msgo_jax.exact.units.pieces import EPSILON, nearest_allowed
+from msgo_jax.lp.choices import solve_one_way
 from msgo_jax.lp.highs import Simplex
 from msgo_jax.lp.programme import Builder, taken
 from msgo_jax.model.losses import incremental_loss
@@ -84,6 +85,11 @@ def local_moves(day: Day, power: np.ndarray, blur: float = 1e-10) -> Moves:
     return moves._replace(gain=1 - incremental_loss(day.problem.losses, power).ravel())
 
 
+def is_above_zero(moves: Moves, power: np.ndarray) -> np.ndarray:
+    """Which moves, (2, outputs), change the positive part of an output that breaks at 0."""
+    return moves.end + power.ravel() > 0
+
+
 def local_step(day: Day, power: np.ndarray, radius: float) -> Step | None:
     """The best move within `radius`, or within a few times the imbalance."""
     start, radius = Step(power, 0.0, day.prices(), False), max(radius, 10 * day.band)
@@ -127,7 +133,13 @@ def _step(day: Day, last: Step, radius: float, deadline: float) -> Step | None:
     least, most = constraints.room(x)
     inserted = constraints.insert(
         builder,
-        Terms(columns, output, sign, hours * slopes[1]),
+        Terms(
+            columns,
+            output,
+            sign,
+            hours * slopes[1],
+            sign * is_above_zero(moves, power)[side, output],
+        ),
         (least / radius, most / radius),
         constraints.can_bind(power.ravel() - room[0], power.ravel() + room[1]),
         ((model.lower[own] - x[own]) / radius, (model.upper[own] - x[own]) / radius),
@@ -136,14 +148,18 @@ def _step(day: Day, last: Step, radius: float, deadline: float) -> Step | None:
     broken = inserted.only((least > 0) | (most < 0) | constraints.on_emission)
     elastic = builder.elastic("miss", np.concatenate((balance, broken)), _PENALTY)
 
-    found = Simplex(builder.programme()).solve(deadline)
-    if found is None:
+    programme, turning = builder.programme(), (day.two_way & moves.kinked)[output]
+    ways = columns[turning], output[turning], sign[turning]
+    if (solved := solve_one_way(Simplex(programme), *ways, deadline)) is None:
         return None
+    # The first multipliers hold for both directions, and so serve a bound, if they lose nothing.
+    first, found = solved
+    is_free = programme.cost @ (found.variables - first.variables) <= 1e-9
     change = radius * np.bincount(output, sign * found.variables[columns], power.size)
     moved = np.clip(power.ravel() + change, *moves.end)
     for end in moves.end:  # a kink that is reached is reached exactly
         moved = np.where(np.abs(moved - end) <= 8 * EPSILON * (np.abs(end) + radius), end, moved)
-    duals = scale[0] * found.multipliers
+    duals = scale[0] * (first if is_free else found).multipliers
     prices = day.prices(duals[balance], inserted.multipliers(duals))
     violated = radius * taken(found.variables, elastic).sum() > day.band * periods
     held = x[own] + radius * found.variables[inserted.own]

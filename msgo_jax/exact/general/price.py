@@ -11,7 +11,7 @@ from msgo_jax.components.registry import COMPONENTS
 from msgo_jax.exact.general.constraints import Terms
 from msgo_jax.exact.general.day import Day
 from msgo_jax.exact.general.parts import padded
-from msgo_jax.exact.general.polish import local_moves, local_step
+from msgo_jax.exact.general.polish import is_above_zero, local_moves, local_step
 from msgo_jax.exact.period.local.free_ranges import DIRECTIONS
 from msgo_jax.exact.period.price import BINDING, BLUR
 from msgo_jax.lp.highs import Simplex
@@ -74,7 +74,9 @@ def _prices(day: Day, schedule: np.ndarray, wanted: range) -> PriceLists:
     sign = DIRECTIONS[side, 0]
     (cost, emission), gain = sign * moves.slopes[:, side, output], sign * moves.gain[output]
     # Beside the exact optimum some round trip seems to pay. Raised slopes take that away.
-    charge = sign * constraints.charges(prices.rows)[output] + prices.emission * emission
+    positive = sign * is_above_zero(moves, schedule)[side, output]
+    charged = constraints.charged(constraints.charges(prices.rows), output, sign, positive)
+    charge = charged.sum(axis=0) + prices.emission * emission
     cost = np.maximum(cost, prices.power[output // units] * gain - charge)
     scale = np.abs(cost).max(initial=0.0) or 1.0
 
@@ -83,7 +85,7 @@ def _prices(day: Day, schedule: np.ndarray, wanted: range) -> PriceLists:
     balance = builder.rows("balance", np.zeros(periods), 0.0)
     builder.add(balance[output // units], columns, gain)
     builder.columns("nothing", 0.0, 0.0, 0.0)  # HiGHS takes no programme without a column
-    terms, binds = Terms(columns, output, sign, emission), (room[0] == 0) | (room[1] == 0)
+    terms, binds = Terms(columns, output, sign, emission, positive), (room[0] == 0) | (room[1] == 0)
     unit = np.abs(emission).max(initial=0.0) or 1.0
     inserted = constraints.insert(builder, terms, room, binds, free, unit)
     solver = Simplex(builder.programme())

@@ -4,6 +4,7 @@ import numpy as np
 
 from msgo_jax.exact.general.close_gap import TINY, close_gap
 from msgo_jax.exact.general.constraints import Prices
+from msgo_jax.exact.general.day import POLISHED
 from msgo_jax.exact.general.delivery import Delivery, enclosure
 from msgo_jax.exact.general.incumbent import Incumbent
 from msgo_jax.exact.general.lagrangian import coarse_cells, period_prices, sharpen
@@ -12,24 +13,22 @@ from msgo_jax.exact.general.polish import polish
 from msgo_jax.exact.general.relaxation import relaxation
 from msgo_jax.exact.general.start.span import Span
 from msgo_jax.exact.units.enclosures import Cells
+from msgo_jax.lp.choices import solve_one_way
 from msgo_jax.lp.highs import Simplex
 
-WHOLE = 20_000
-"""The most outputs that one linear programme takes."""
-
 _TINY_NODES = 300
+_UNPOLISHED_ROUNDS = 6
 _WINDOW = 1500  # outputs that are polished at once on a larger day
 _CROSSING = 48  # periods of such a window, at least, in which units can cross their zones
-_MAX_LP_CELLS = 60_000
+_MAX_LP_CELLS = 3 * POLISHED
 
 
 def refine(incumbent: Incumbent) -> Prices | None:
     """Improve within a fixed amount of work. Gives the prices of a day that is not too long."""
-    if incumbent.schedule.size > WHOLE:
-        refine_in_windows(incumbent, WHOLE)
-        return None
-    prices = relax(incumbent)
-    if not incumbent.closed and incumbent.schedule.size <= TINY:
+    prices = relax(incumbent) if incumbent.day.whole else None
+    if incumbent.schedule.size > POLISHED:
+        refine_in_windows(incumbent, POLISHED)
+    elif not incumbent.closed and incumbent.schedule.size <= TINY:
         close_gap(incumbent, None, np.inf, _TINY_NODES)
     return prices
 
@@ -46,11 +45,13 @@ def first_bound(incumbent: Incumbent) -> Prices:
 def relax(incumbent: Incumbent) -> Prices:
     """Polish, and find the Lagrangian bound and its schedule. Convex days end here."""
     day, start = incumbent.day, incumbent.schedule
-    cells, local = coarse_cells(day), polish(day, start, deadline=incumbent.deadline)
-    incumbent.keep(local.schedule)
-    _, top = sharpen(incumbent, cells, enclosure(day, incumbent.schedule), local.prices)
-    best = local.prices
-    for _ in range(3):
+    cells, top, best, is_large = coarse_cells(day), -np.inf, day.prices(), start.size > POLISHED
+    if not (day.linear or is_large):
+        local = polish(day, start, deadline=incumbent.deadline)
+        incumbent.keep(local.schedule)
+        _, top = sharpen(incumbent, cells, enclosure(day, incumbent.schedule), local.prices)
+        best = local.prices
+    for _ in range(_UNPOLISHED_ROUNDS if is_large else 3):
         delivery, before = enclosure(day, incumbent.schedule), len(cells.kind)
         if (prices := _round(incumbent, cells, delivery, start)) is None:
             break
@@ -66,7 +67,7 @@ def refine_in_windows(incumbent: Incumbent, most: float = np.inf, shifted: bool 
     """Refine a long day a few periods at a time, as far as `most` outputs. Says if that gained."""
     day, schedule, zoned = incumbent.day, incumbent.schedule.copy(), incumbent.day.problem.segments
     periods, units = day.shape
-    length = max(_WINDOW // units, min(_CROSSING, WHOLE // units) if zoned else 1, 1)
+    length = max(_WINDOW // units, min(_CROSSING, POLISHED // units) if zoned else 1, 1)
     for start in range(-(length // 2) * shifted, periods, length):
         if incumbent.done() or start * units >= most:
             break
@@ -85,13 +86,19 @@ def _round(
 ) -> Prices | None:
     """Solve the relaxation without its integers, and offer its schedule. Gives its prices."""
     day = incumbent.day
-    if incumbent.done() or len(cells.kind) > _MAX_LP_CELLS:
+    if incumbent.done() or len(cells.kind) > max(
+        _MAX_LP_CELLS, 6 * feasible.size * (feasible.size > POLISHED)
+    ):
         return None
     model = relaxation(day, cells, [delivery], float(np.ptp(cells.under[0], axis=0).mean()) or 1.0)
-    if (found := Simplex(model.programme).solve(incumbent.deadline)) is None:
+    turning = np.flatnonzero(day.two_way[model.output])
+    ways = turning, model.output[turning], model.megawatts[turning]
+    if (solved := solve_one_way(Simplex(model.programme), *ways, incumbent.deadline)) is None:
         return None
-    mixed = model.power(found.variables).reshape(day.shape)
-    if day.problem.segments is None:
+    mixed = model.schedule(day, solved[1].variables)
+    if feasible.size > POLISHED or (day.linear and not day.concave and day.admits(mixed)):
+        incumbent.keep(mixed)
+    elif day.problem.segments is None:
         incumbent.offer(mixed)
     else:
         # No polish crosses a zone, so each unit's sides must lie within its ramps. That takes room,
@@ -99,4 +106,4 @@ def _round(
         for share in (0.0, 0.25, 0.5, 0.75):
             if incumbent.offer(Span.of(day.problem).follow(mixed + share * (feasible - mixed))):
                 break
-    return model.prices(day, found.multipliers)
+    return model.prices(day, solved[0].multipliers)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msgo_jax.exact.general.constraints import Inserted, Prices, Terms
+from msgo_jax.exact.general.constraints import Inserted, Prices, Terms, changes
 from msgo_jax.exact.general.day import Day
 from msgo_jax.exact.general.delivery import Delivery
 from msgo_jax.exact.units.enclosures import Cells
@@ -30,9 +30,16 @@ class Relaxation(NamedTuple):
     scale: float
     constraints: Inserted
 
-    def power(self, solution: np.ndarray) -> np.ndarray:
+    def schedule(self, day: Day, solution: np.ndarray) -> np.ndarray:
         """The MW of each output."""
-        return np.bincount(self.output, solution[: len(self.output)] * self.megawatts)
+        power = np.bincount(self.output, solution[: len(self.output)] * self.megawatts)
+        return np.clip(power.reshape(day.shape), day.problem.lower, day.problem.upper)
+
+    def goes_both_ways(self, solution: np.ndarray) -> np.ndarray:
+        """Which outputs mix points below 0 MW with points above."""
+        weights = solution[: len(self.output)]
+        sides = (np.bincount(self.output, weights * (s * self.megawatts > 0)) for s in (1, -1))
+        return np.minimum(*sides) > 1e-9
 
     def whole_numbers(self, cells: Cells, schedule: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The columns that choose the groups, and their values at `schedule`."""
@@ -53,7 +60,10 @@ def relaxation(
     scale: float,
     group: np.ndarray | None = None,
 ) -> Relaxation:
-    """Each of `balances` encloses the balance anew. `group` numbers the cells' groups."""
+    """Each of `balances` encloses the balance anew. `group` numbers the cells' groups.
+
+    Without groups it gives prices and a schedule, but no bound, and so allows no imbalance.
+    """
     units = day.shape[1]
     curved = bool(balances[0].least.any() or balances[0].most.any())
     needed = np.ones(cells.power.shape, dtype=bool)
@@ -70,7 +80,9 @@ def relaxation(
     _, later = add_choices(builder, weights, choice, owner, np.ones(len(starts)))
 
     # With B, a balance is a row from either side, each with its own bends.
-    low, high = np.array([[d.missing + side * d.band for d in balances] for side in (-1, 1)])
+    low, high = np.array(
+        [[d.missing + side * d.band * (group is not None) for d in balances] for side in (-1, 1)]
+    )
     free = np.full_like(low, np.inf)
     sides = ([low, -free], [free, high]) if curved else ([low], [high])
     rows = builder.rows("balance", *(np.stack(side, axis=1) for side in sides))
@@ -81,12 +93,12 @@ def relaxation(
     constraints, power, hours = day.constraints, balances[0].power, float(day.horizon.hours)
     least, first = np.minimum.reduceat(emission, starts), starts_of(cells.kind)
     origin = constraints.point(power, hours * (least.sum() - ROUNDING * np.abs(least).sum()))
-    change = cells.power[point, cell] - power.ravel()[output]
+    change, positive = changes(cells.power[point, cell], power.ravel()[output])
     ends = np.minimum.reduceat(cells.power[0], first), np.maximum.reduceat(cells.power[2], first)
     inserted = constraints.insert(
         builder,
-        Terms(weights, output, change, hours * (emission - least[output])),
-        constraints.room(origin, constraints.slack(day.band)),
+        Terms(weights, output, change, hours * (emission - least[output]), positive),
+        constraints.room(origin, 0.0 if group is None else constraints.slack(day.band)),
         constraints.can_bind(*ends),
         (
             constraints.programme.lower[constraints.own],

@@ -7,9 +7,10 @@ from collections.abc import Callable
 import numpy as np
 
 from msgo_jax.exact.general.close_gap import TINY, close_gap
+from msgo_jax.exact.general.day import POLISHED
 from msgo_jax.exact.general.incumbent import Incumbent
 from msgo_jax.exact.general.proof import in_threads
-from msgo_jax.exact.general.refinement import WHOLE, first_bound, refine_in_windows, relax
+from msgo_jax.exact.general.refinement import first_bound, refine_in_windows, relax
 from msgo_jax.exact.general.windows import Windows
 
 
@@ -31,9 +32,13 @@ class Workers:
         """Raise the bound, by ever dearer means."""
         incumbent = self._incumbent
         try:
-            if incumbent.schedule.size <= WHOLE:
+            if incumbent.day.whole:
                 self._prices = relax(incumbent)
-            elif refine_in_windows(incumbent) and incumbent.day.problem.segments:
+            if (
+                incumbent.schedule.size > POLISHED
+                and refine_in_windows(incumbent)
+                and incumbent.day.problem.segments
+            ):
                 refine_in_windows(incumbent, shifted=True)
             if incumbent.schedule.size <= TINY and not incumbent.done():
                 close_gap(incumbent, None, time.monotonic() + self._seconds / 5)
@@ -52,5 +57,5 @@ class Workers:
             windows.search()
 
     def _branch(self) -> None:
-        if self._incumbent.schedule.size <= WHOLE:
+        if self._incumbent.day.whole:
             close_gap(self._incumbent, None, self._incumbent.deadline)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from msgo_jax.exact.general.incumbent import Incumbent
-from msgo_jax.exact.general.refinement import WHOLE, first_bound, relax
+from msgo_jax.exact.general.refinement import first_bound, relax
 from msgo_jax.exact.general.workers import Workers
 from msgo_jax.exact.horizon.separable import is_separable, prove_periods
 from msgo_jax.exact.horizon.workers import TreeWorkers
@@ -17,6 +17,6 @@ def prove(incumbent: Incumbent, report: Callable[[], None]) -> None:
     first_bound(incumbent)
     report()
     if incumbent.bounded and not incumbent.done():
-        if len(incumbent.schedule) > 1 and incumbent.schedule.size <= WHOLE:
+        if len(incumbent.schedule) > 1 and day.whole:
             relax(incumbent)  # a convex day is quicker whole
         prove_periods(incumbent, report)

@@ -12,11 +12,12 @@ _TREE = 800  # outputs up to which refinement plunges into the whole day's tree
 def refine(incumbent: Incumbent) -> None:
     """As the general model does, but with single periods or the tree where they are quicker."""
     day, size = incumbent.day, incumbent.schedule.size
-    if size <= general.WHOLE and is_separable(day):
+    if day.whole and is_separable(day):
         general.relax(incumbent)
         if not incumbent.closed:
             incumbent.keep(refine_periods(day, incumbent.schedule))
-    elif general.TINY < size <= _TREE:  # below that, the tree's kernels take too long to compile
+    # Below `TINY`, the tree's kernels take too long to compile. A break at 0 needs no tree.
+    elif general.TINY < size <= _TREE and (day.concave or not day.two_way.any()):
         prices = general.relax(incumbent)
         if not incumbent.closed:
             from msgo_jax.exact.horizon.neighbourhoods import improve

@@ -47,6 +47,9 @@ class Curves:
             if problem.emission is None:
                 raise InputError("The system has no emission data.")
             self._emission = EmissionCurves(*(field[unit] for field in problem.emission))
+            if problem.bought_emission is not None:  # on the curve above 0 MW
+                linear = self._emission.linear + problem.bought_emission[unit] * (cost.end > 0)
+                self._emission = self._emission._replace(linear=linear)
         group, self._farms = target.fleet.group[unit], []
         self.has_shortfall = group >= 0
         """Which curves are linear plus a multiple of a convex function, an expected shortfall."""

@@ -95,6 +95,8 @@ class Fleet:
         tables += cost._replace(constant=np.where(several, cost.constant, 0.0))
         if problem.emission is not None:
             tables += problem.emission._replace(constant=np.zeros(self.size))
+        if problem.bought_emission is not None:
+            tables.append(problem.bought_emission)
         for group, (_, *fields) in enumerate(problem.farms):
             own = self.group == group
             tables += [np.where(own, field[self.place * own], 0.0) for field in fields]

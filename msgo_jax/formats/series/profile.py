@@ -13,8 +13,8 @@ from msgo_jax.formats.series.periods.columns import (
     factor,
     labels,
     numeric_columns,
-    profile_columns,
 )
+from msgo_jax.formats.series.periods.columns import profile_columns as read_columns
 from msgo_jax.formats.series.periods.length import timed_rows
 from msgo_jax.formats.series.periods.part import extent_of
 from msgo_jax.formats.series.periods.table import PeriodTable
@@ -30,6 +30,7 @@ def with_profile(
     source: Any,
     *,
     demand_column: Any = None,
+    profile_columns: Any = None,
     start: Any = None,
     end: Any = None,
     decimal: str | None = None,
@@ -57,7 +58,7 @@ def with_profile(
         source, names, demand_column, not part, decimal=decimal, encoding=encoding, sheet=sheet
     )
     has_demand = isinstance(document.get(DEMAND), list | tuple)
-    columns = profile_columns(table, units, titles, demand_column, not has_demand)
+    columns = read_columns(table, units, titles, demand_column, not has_demand)
     used = [column.position for column in columns]
     left = [i for i in table.columns if i not in used]
     table = without_skipped_hours(table, used)

@@ -20,7 +20,7 @@ from msgo_jax.formats.system.open_limits import check_stand_ins
 from msgo_jax.formats.system.ramps import fit_ramps
 from msgo_jax.plant.kinds import LossCoefficients
 from msgo_jax.plant.system import System, plain_numbers, validate_system
-from msgo_jax.plant.validation import parse_system
+from msgo_jax.plant.validation import parse_system, with_shedding
 
 
 def load_system(
@@ -35,6 +35,7 @@ def load_system(
     sheet: str | int | None = None,
     profile: PathName | Mapping[str, Any] | Any | None = None,
     demand_column: str | int | Sequence[str | int] | None = None,
+    profile_columns: str | Mapping[str, str] | None = None,
     start: str | int | datetime.date | None = None,
     end: str | int | datetime.date | None = None,
     profile_decimal: str | None = None,
@@ -42,6 +43,7 @@ def load_system(
     period_hours: float | None = None,
     reserve: float | str | Sequence[float] | None = None,
     reserve_rule: str | None = None,
+    shedding_price: float | None = None,
 ) -> System:
     """Read and validate a power system.
 
@@ -61,6 +63,8 @@ def load_system(
         profile: The demand in each period, and what units can give then: a file or a table.
         demand_column: The profile's column of demand, by its header or its number from 1. Several,
             in a list or with commas between them, are summed.
+        profile_columns: What the profile's other columns give, where their headers do not say, such
+            as `"Spot=Grid.price_buy,Roof=PV"` or a mapping.
         start: The date, the time or the number of the profile's first period to use.
         end: Where that part ends. A bare date or a number is included, and a time is not.
         profile_decimal: As `decimal`, for the profile alone.
@@ -69,6 +73,7 @@ def load_system(
         reserve: The spinning reserve in MW, or one for each period, or a share of each period's
             demand such as `"10%"`. It replaces the source's own.
         reserve_rule: "headroom" or "ramp": what a unit's reserve is limited by.
+        shedding_price: The price per MWh at which demand may go unserved. It adds a unit.
 
     Raises:
         InputError: The input is bad or ambiguous, or an option does not apply to it.
@@ -86,6 +91,7 @@ def load_system(
     elif losses is not None:
         losses = Source(path_name(losses))
     part = {"demand_column": demand_column, "start": start, "end": end}
+    part["profile_columns"] = profile_columns
     if profile is None:
         options = {"profile_decimal": profile_decimal, "profile_sheet": profile_sheet}
         refuse_options("system", "a system without --profile", **options, **part)
@@ -105,6 +111,8 @@ def load_system(
         return parse_system(draft.document, draft.origin)
     stated = {"demand": demand, "period_hours": plain(period_hours, "period_hours")}
     own_hours = draft.document.get("period_hours", 1)
+    if has_demand:  # its times are those of its own periods
+        draft.document.pop("times", None)
     draft = _with_profile(_changed(draft, **stated), profile, part)
     if draft.stand_ins and profile is not None:  # only now is the highest demand known
         with _quietly():
@@ -121,7 +129,8 @@ def load_system(
     if "demand" not in draft.document and draft.places is not None:
         _checked(draft)
         raise InputError(f"{draft.origin}: it has no demand. Give it in MW, as with --demand=850.")
-    return check_stand_ins(parse_system(draft.document, draft.origin, draft.places), draft.origin)
+    system = parse_system(draft.document, draft.origin, draft.places)
+    return check_stand_ins(with_shedding(system, shedding_price, has_demand), draft.origin)
 
 
 def _positive_base(base: Any) -> float:

@@ -47,8 +47,13 @@ class _State(NamedTuple):
 
 @jax.jit  # traced once for all phases of an algorithm
 @jax.named_scope("repair")
-def repair_schedules(problem: Problem, horizon: Horizon, key: Array, power: Array) -> Array:
-    """Feasible schedules near the candidates `power`, (candidates, periods, units)."""
+def repair_schedules(
+    problem: Problem, horizon: Horizon, key: Array, power: Array, held: Array | None = None
+) -> Array:
+    """Feasible schedules near the candidates `power`, (candidates, periods, units).
+
+    The units that are `held` keep all their outputs, or in the tube take all of the known ones.
+    """
     size, count, units = power.shape
     order_key, direction_key, key = draws.split(key, 3)
     order = draws.permutation(order_key, units)
@@ -57,18 +62,24 @@ def repair_schedules(problem: Problem, horizon: Horizon, key: Array, power: Arra
         stored(_rows(jnp.asarray(array).T, order).T[..., None])
         for array in (problem.least, horizon.floor, horizon.ceiling, *horizon[:2])
     )
-    demand = jnp.asarray(problem.demand)[:, None, None]
+    demand, tube = (
+        jnp.asarray(problem.demand)[:, None, None],
+        _tube(known, floor, ceiling, down, up),
+    )
+    if held is not None:
+        held = held[order][:, None]
+        tube = jnp.where(held[None], known, tube[0]), jnp.where(held[None], known, tube[1])
     periods = _Periods(
         demand,
         jnp.stack([floor, ceiling], axis=1),
-        jnp.stack(_tube(known, floor, ceiling, down, up), axis=1),
+        jnp.stack(tube, axis=1),
         jnp.where(jnp.abs(missing(fleet, demand, known)) <= _MET, known, jnp.nan),
     )
 
     def if_needed(state: _State, turn: tuple[Array, Array]) -> tuple[_State, None]:
         def swept() -> _State:
             start = draws.integers(turn[1], (1, size), units)
-            return _sweep(fleet, jnp.stack([down, up]), periods, turn[0], start, state)
+            return _sweep(fleet, jnp.stack([down, up]), periods, turn[0], start, state, held)
 
         return lax.cond(_anywhere(state.failed), swept, lambda: state), None
 
@@ -88,7 +99,13 @@ def repair_schedules(problem: Problem, horizon: Horizon, key: Array, power: Arra
 
 
 def _sweep(
-    fleet: Fleet, ramps: Array, periods: _Periods, in_tube: Array, start: Array, state: _State
+    fleet: Fleet,
+    ramps: Array,
+    periods: _Periods,
+    in_tube: Array,
+    start: Array,
+    state: _State,
+    held: Array | None,
 ) -> _State:
     """Balance the failed candidates from the last row to the first. All come back reversed."""
     onward = ~state.onward
@@ -100,6 +117,8 @@ def _sweep(
         given = lax.dynamic_index_in_dim(state.schedules, row, keepdims=False)
         # Before the first period stands NaN, which `clip` turns into that period's own limits.
         low, high = clip(before - down, lower, upper), -clip(-before - up, -upper, -lower)
+        if held is not None:
+            low, high = (jnp.where(held & ~in_tube, given, end) for end in (low, high))
         power = stored(balance(fleet, demand, start, given, low, high))
         met = jnp.abs(missing(fleet, demand, power)) <= _MET
         kept = jnp.where(state.failed[None], jnp.where(in_tube & ~met, spare, power), given)

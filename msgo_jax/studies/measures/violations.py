@@ -20,7 +20,10 @@ def violations(system: System, problem: Problem, power: np.ndarray) -> list[Viol
     """Every constraint that is missed, by however little: by period, then by unit."""
     rows, found = np.atleast_2d(power).tolist(), []
     surpluses, demands = np.atleast_1d(imbalance(problem, power), problem.demand)
-    rules = residuals(problem, power)
+    rules = [
+        rule._replace(limit=np.broadcast_to(rule.limit, np.shape(rule.size)))
+        for rule in residuals(problem, power)
+    ]
     for t, row in enumerate(rows):
         period = None if system.periods is None else t + 1
         missed: list[tuple] = [
@@ -30,8 +33,13 @@ def violations(system: System, problem: Problem, power: np.ndarray) -> list[Viol
         ]
         if surpluses[t]:
             missed.append(("balance", None, None, abs(surpluses[t]), demands[t]))
-        each = (rule for rule in rules if rule.per_period and rule.size[t] > 0)
-        missed += [(rule.rule, None, None, rule.size[t], rule.limit[t]) for rule in each]
+        for rule in (rule for rule in rules if rule.per_period):
+            owners = [None] if rule.units is None else rule.units.tolist()
+            for i, size, limit in zip(
+                owners, *np.atleast_1d(rule.size[t], rule.limit[t]), strict=True
+            ):
+                name = None if i is None else system.units[i].name
+                missed += [(rule.rule, name, i, size, limit)] * bool(size > 0)
         found += [
             Violation(kind=kind, unit=name, index=i, size=size, limit=limit, period=period)
             for kind, name, i, size, limit in missed
@@ -95,17 +103,17 @@ def with_savings(
         value = (goal.cost or 0.0) * costs + (goal.emission * emissions if goal.emission else 0.0)
         return value - worth * (outputs - rows)
 
-    savings = np.empty(len(missed))
+    savings, rules = np.empty(len(missed)), {rule.rule for rule in residuals(problem, power)}
     queues: dict[tuple[int, int], list[int]] = {}
     for number, violation in sorted(enumerate(missed), key=lambda pair: pair[1].size):
         t = (violation.period or 1) - 1
         if violation.kind == "balance":
             savings[number] = -price[t] * surplus[t]
-        elif violation.index is None:
+        elif violation.kind in rules:
             savings[number] = (
                 violation.size * prices[violation.kind][t] if violation.kind in prices else np.nan
             )
-        else:
+        elif violation.index is not None:
             queues.setdefault((t, violation.index), []).append(number)
     mended, before = rows.copy(), net(rows)
     for turn in range(max(map(len, queues.values()), default=0)):

@@ -24,7 +24,7 @@ def figures(system: System, problem: Problem, dispatch: np.ndarray) -> dict[str,
         "loss": objectives.total_loss(problem, dispatch) + 0.0,
         "imbalance": objectives.imbalance(problem, dispatch),
         **_farms(system, problem, dispatch),
-        **_of_rules(problem, dispatch),
+        **_of_rules(system, problem, dispatch),
     }
 
 
@@ -37,12 +37,10 @@ def require_emission(system: System, purpose: str) -> None:
         )
 
 
-def _of_rules(problem: Problem, dispatch: np.ndarray) -> dict[str, np.ndarray]:
+def _of_rules(system: System, problem: Problem, dispatch: np.ndarray) -> dict[str, Any]:
     schedule = schedule_of(problem, dispatch)
-    outcomes = (COMPONENTS[rule.name].outcome(rule, schedule) for rule in problem.rules)
-    return {
-        key: each.reshape(dispatch.shape[:-1]) for found in outcomes for key, each in found.items()
-    }
+    outcomes = (COMPONENTS[rule.name].outcome(rule, schedule, system) for rule in problem.rules)
+    return {key: value for found in outcomes for key, value in found.items()}
 
 
 def _farms(system: System, problem: Problem, dispatch: np.ndarray) -> dict[str, list[FarmOutcome]]:

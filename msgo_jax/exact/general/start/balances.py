@@ -12,6 +12,9 @@ from msgo_jax.model.reach import SLACK, delivery_rises
 
 _IGNORED = 1e-9  # HiGHS may read an entry of this size or less as 0
 
+Demands = list[tuple[np.ndarray, slice, int]]
+"""Rows, the periods whose demands are in their bounds, and the factor of those."""
+
 
 class Balance(NamedTuple):
     """Each period delivers its `slopes` times its outputs, plus from `least` to `most` MW."""
@@ -35,25 +38,25 @@ def tangents(span: Span, schedule: np.ndarray) -> Balance:
 
 def add_relaxed(
     builder: Builder, power: np.ndarray, span: Span, centres: Sequence[np.ndarray]
-) -> list[tuple[np.ndarray, int]]:
+) -> Demands:
     """Add rows that every schedule keeps, which are closest near the schedules `centres`.
 
-    Gives the rows that hold the last demand, each with that demand's factor.
+    Gives the rows that hold a demand.
     """
-    last = []
+    demands: Demands = []
     for number, centre in enumerate(centres):
         slopes, least, most = _enclosed(span, centre)
         bounds = span.demand - most - SLACK, span.demand - least + SLACK
         rows = builder.rows(f"balance {number}", *bounds)
         builder.add(rows[:, None], power, slopes)
-        last.append((rows[-1], 1))
+        demands.append((rows, slice(None), 1))
     for sign, name in ((1, "rise"), (-1, "fall")):
         if (change := _extreme_change(span, sign)) is not None:
             rest = change.most if sign > 0 else change.least
             rows = builder.rows(name, sign * (np.diff(span.demand) - rest) - 2 * SLACK, np.inf)
             builder.add(rows[:, None], power[:-1], sign * change.slopes)
-            last.append((rows[-1], sign))
-    return last
+            demands += [(rows, slice(1, None), sign), (rows, slice(None, -1), -sign)]
+    return demands
 
 
 def _linear(span: Span, slopes: np.ndarray, rest: np.ndarray) -> Balance:

@@ -9,12 +9,12 @@ import numpy as np
 
 from msgo_jax.components.registry import COMPONENTS
 from msgo_jax.errors import InputError, InputWarning, figure
-from msgo_jax.exact.general.start.first_schedule import DeadEnd, first_schedule
-from msgo_jax.exact.general.start.span import MET, Span
+from msgo_jax.exact.general.start.first_schedule import first_schedule
+from msgo_jax.exact.general.start.span import MET, DeadEnd, Span
 from msgo_jax.model.feasibility import any_dispatch, is_feasible
 from msgo_jax.model.losses import transmission_loss
 from msgo_jax.model.problem import Horizon, Problem
-from msgo_jax.model.reach import SLACK, Demand, NoDispatchFound, Segments, bracket_demand
+from msgo_jax.model.reach import SHEDDING, SLACK, Demand, NoDispatchFound, Segments, bracket_demand
 from msgo_jax.plant.arrays import unchecked_problem
 from msgo_jax.plant.system import System
 
@@ -105,18 +105,44 @@ def _refuse_demand(system: System, problem: Problem, span: Span, end: DeadEnd) -
     proof = span.part(start, period + 1)
     if broken := _broken_rule(proof):
         raise InputError(f"{place}: {broken}.")
-    cause = _cause(proof._replace(rules=()), period)
-    raise InputError(f"{place}: demand {figure(demand)} MW cannot be met: {cause}.")
+    cause = _unserved(_firm(proof), system.period_hours) or _cause(proof._replace(rules=()), period)
+    raise InputError(f"{place}: demand {figure(demand)} MW cannot be met: {cause}")
+
+
+def _firm(span: Span) -> Span:
+    """`span` with only the rules that cannot yield, so that the demand must."""
+    return span._replace(rules=tuple(r for r in span.rules if COMPONENTS[r.name].unserved))
+
+
+def _unserved(span: Span, hours: float) -> str | None:
+    """Why the rules of `span` leave its last demand unmet, if it is they that do."""
+    from msgo_jax.exact.general.start.programmes import is_impossible, least_easing
+
+    if not span.rules or is_impossible(span._replace(rules=())):
+        return None
+    if (easing := least_easing(span)) is not None:
+        size = f"It is at least {figure(_rounded_down(abs(easing)))} MW"
+    elif (easing := least_easing(span, 0)) is not None:
+        size = (
+            f"The periods up to here are at least {figure(_rounded_down(hours * abs(easing)))} MWh"
+        )
+    if easing is None or abs(easing) < SLACK:
+        rules = " and the ".join(rule.name for rule in span.rules)
+        return f"the {rules} and the units' limits, ramps and zones do not allow it."
+    explanations = ((COMPONENTS[rule.name].unserved, rule) for rule in span.rules)
+    causes = " and ".join(explain(rule, easing < 0) for explain, rule in explanations if explain)
+    return f"{causes}. {size} " + (f"short. {SHEDDING}" if easing < 0 else "too low.")
 
 
 def _broken_rule(span: Span) -> str | None:
     """Which rule makes the last period of `span` impossible, unless the demand alone does."""
     from msgo_jax.exact.general.start.programmes import is_impossible, least_shortfall
 
-    if not span.rules or is_impossible(span._replace(rules=())):
+    soft = [rule for rule in span.rules if not COMPONENTS[rule.name].unserved]
+    if not soft or is_impossible(_firm(span)):
         return None
     demand = f"demand {figure(span.demand[-1])} MW"
-    for rule in span.rules:
+    for rule in soft:
         for residual in span._replace(rules=(rule,)).residuals(span.lower):
             explain, limit = COMPONENTS[rule.name].shortfall, float(residual.limit[-1])
             if explain and (short := least_shortfall(span, residual.rule, slice(-1, None))):
@@ -141,19 +167,19 @@ def _cause(span: Span, period: int) -> str:
     from msgo_jax.exact.general.start.programmes import least_easing
 
     if period == 0:
-        return "no allowed outputs deliver it"
+        return "no allowed outputs deliver it."
     (before, demand), easing = span.demand[-2:], least_easing(span)
     if easing is None:
-        return "the ramps and the limits of the periods before do not allow it"
+        return "the ramps and the limits of the periods before do not allow it."
     after = f"after {figure(before)} MW in period {period}"
     if span.segments is not None and abs(easing) < SLACK:
-        return f"{after}, the prohibited zones leave no outputs that meet it within the ramps"
+        return f"{after}, the prohibited zones leave no outputs that meet it within the ramps."
     limit = round(demand + easing, 3 if abs(easing) > 0.01 else 7)
     side = "at most" if easing < 0 else "no less than"
     return (
         f"{after}, the ramps allow {side} {figure(limit)} MW, a change of "
-        f"{_signed(limit - before)} MW where {_signed(demand - before)} MW is needed"
-    )
+        f"{_signed(limit - before)} MW where {_signed(demand - before)} MW is needed."
+    ) + f" It is {figure(round(demand - limit, 7))} MW short. {SHEDDING}" * (easing < 0)
 
 
 def _refuse_limits(system: System, whole: Span, span: Span) -> NoReturn:

@@ -6,28 +6,23 @@ this dead end afresh, and reaches further back until it succeeds or proves that 
 periods before a dead end have a schedule, so the one that is refused is the first that has none.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from msgo_jax.exact.general.start.span import MET, Span
+from msgo_jax.components.registry import COMPONENTS
+from msgo_jax.exact.general.start.span import MET, DeadEnd, Span
 from msgo_jax.model.losses import delivered
-from msgo_jax.model.reach import Box
 
 _AHEAD = 24  # periods that are planned from a dead end on
 _BACK = 6  # and before it, at first
 _MAX_OUTPUTS = 30_000  # of a programme that reaches further back
 
 
-class DeadEnd(NamedTuple):
-    """A period that no schedule was found to meet, with all before it."""
-
-    period: int
-    proof: Span | None  # a span that ends there and is proven to have no schedule
-
-
 def first_schedule(span: Span, corridor: Span) -> np.ndarray | DeadEnd:
     """A feasible schedule of a `reachable` span, (periods, units)."""
+    if any(COMPONENTS[rule.name].preset for rule in span.rules):
+        from msgo_jax.exact.general.start.whole import whole_schedule
+
+        return whole_schedule(span)
     schedule, met = np.zeros_like(span.lower), 0
     while met < len(schedule):
         extended = _extend(corridor, schedule, met) and _keeps_rules(span, schedule, met)
@@ -46,12 +41,12 @@ def _extend(span: Span, schedule: np.ndarray, period: int) -> bool:
         low, high = span.within(period, before - span.down, before + span.up)
     if (low > high).any():
         return False
-    power = _on_line(span, period, (low, high))
+    power = span.on_line(period, (low, high))
     if span.segments is not None:
         low, high = span.nearest_ranges(power, low, high)
         power = np.clip(power, low, high)
         short = delivered(span.losses, power) < span.demand[period]
-        power = _on_line(span, period, (power, high) if short else (low, power))
+        power = span.on_line(period, (power, high) if short else (low, power))
     schedule[period] = power
     return bool(abs(delivered(span.losses, power) - span.demand[period]) <= MET)
 
@@ -61,24 +56,13 @@ def _keeps_rules(span: Span, schedule: np.ndarray, period: int) -> bool:
     return not span.rules or span.part(period, period + 1, schedule).missed(schedule[part]) <= MET
 
 
-def _on_line(span: Span, period: int, ends: Box) -> np.ndarray:
-    """The dispatch between two others that meets the demand, or else the nearer of them."""
-    low, high = ends
-    first, middle, last = delivered(span.losses, np.array([low, (low + high) / 2, high]))
-    # Along a line, the delivery is first + slope * share - bend * share².
-    bend, rest = 4 * middle - 2 * (first + last), span.demand[period] - first
-    slope = last - first + bend
-    divisor = slope + np.sqrt(max(slope**2 - 4 * bend * rest, 0))
-    return np.clip(low + (2 * rest / divisor if divisor > 0 else 0) * (high - low), low, high)
-
-
 def _replan(span: Span, schedule: np.ndarray, period: int) -> int | DeadEnd:
     """Get past the dead end at `period`, and return how many periods are then met."""
     from msgo_jax.exact.general.start.programmes import find_schedule, is_impossible
 
     stop, back = min(period + _AHEAD, len(schedule)), _BACK
     for later in range(period, stop):
-        schedule[later] = _on_line(span, later, (span.lower[later], span.upper[later]))
+        schedule[later] = span.on_line(later, (span.lower[later], span.upper[later]))
     while True:
         start = max(period - back, 0)
         part = span.part(start, stop, schedule)

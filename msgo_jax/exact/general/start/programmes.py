@@ -4,12 +4,13 @@ Losses enter by their tangents, and each prohibited zone by a binary: below it, 
 is limited by counts and never by the clock, so that the outcome does not depend on the machine.
 """
 
+import itertools
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from msgo_jax.exact.general.constraints import Constraints, Terms
-from msgo_jax.exact.general.start.balances import add_relaxed, is_curved, tangents
+from msgo_jax.exact.general.start.balances import Demands, add_relaxed, is_curved, tangents
 from msgo_jax.exact.general.start.span import MET, Span
 from msgo_jax.lp.highs import Answer, minimise
 from msgo_jax.lp.programme import Builder, taken
@@ -21,6 +22,8 @@ _NEWTON_STEPS = 12
 _ZONE_CHOICES = 4
 _TANGENTS = 12  # rounds in which a proof gains the losses' tangents at its last solution
 _NODES = 2_000
+_WEAR = 1e-2  # in MW of moves: enough that no output goes both ways without need
+_SIDE_ROUNDS = 2  # after which all sides become binaries
 
 
 def find_schedule(span: Span, guess: np.ndarray) -> np.ndarray | None:
@@ -46,16 +49,26 @@ def is_impossible(span: Span) -> bool:
     return _relaxed(span).status == "infeasible"
 
 
-def least_easing(span: Span) -> float | None:
-    """The MW that the last demand must at least gain (or, if negative, lose), zones apart."""
+def relaxed_schedule(span: Span) -> np.ndarray | None:
+    """Outputs that keep all rows which every schedule keeps. Without losses they are a schedule."""
+    found = _relaxed(span).solutions
+    return found[0][: span.lower.size].reshape(span.lower.shape) if found else None
 
-    def ease(model: _Model, demand: list[tuple[np.ndarray, int]]) -> None:
-        changes = model.columns("easing", 1.0, np.zeros(2), np.inf)
-        for row, factor in demand:
-            model.add(row, changes, np.array([-factor, factor]))
 
-    found = _relaxed(span._replace(segments=None), ease).solutions
-    return float(found[0][-2] - found[0][-1]) if found else None
+def least_easing(span: Span, first: int = -1) -> float | None:
+    """The MW that the demands from `first` on must at least gain (or lose), zones apart."""
+    eased = np.arange(len(span.demand)) >= first % len(span.demand)
+
+    def ease(model: _Model, demands: Demands) -> None:
+        changes = model.columns("easing", 1.0, np.zeros((2, 1)), np.inf, where=eased)
+        for rows, periods, factor in demands:
+            model.add(rows, changes[:, periods], np.array([[-factor], [factor]]))
+
+    answer = _relaxed(span._replace(segments=None), ease, gap=1e-6)
+    if not answer.solutions:
+        return None
+    gained, lost = answer.solutions[0][-2 * eased.sum() :].reshape(2, -1).sum(axis=1)
+    return float(np.copysign(answer.bound, gained - lost))
 
 
 def least_shortfall(span: Span, rule: str, periods: slice) -> float | None:
@@ -64,7 +77,7 @@ def least_shortfall(span: Span, rule: str, periods: slice) -> float | None:
     It is `None` if that leaves no schedule either.
     """
 
-    def ease(model: _Model, demand: list[tuple[np.ndarray, int]]) -> None:
+    def ease(model: _Model, demand: Demands) -> None:
         model.elastic("shortfall", model.rows_of(rule)[periods], 1.0)
 
     answer = _relaxed(span, ease, gap=1e-6)
@@ -74,8 +87,8 @@ def least_shortfall(span: Span, rule: str, periods: slice) -> float | None:
 class _Model(Builder):
     """A span's outputs under its limits, ramps, zones and rules."""
 
-    def __init__(self, span: Span, slack: float = 0.0) -> None:
-        """The rules may be missed by `slack` MW."""
+    def __init__(self, span: Span, slack: float = 0.0, wear: float = _WEAR) -> None:
+        """The rules may be missed by `slack`. A MW of an output's positive part costs `wear`."""
         super().__init__()
         self.power = self.columns("power", 0.0, span.lower, span.upper)
         constraints = Constraints((span.lower, span.upper), span.down, span.up, span.rules)
@@ -83,9 +96,15 @@ class _Model(Builder):
         self._blocks = model.rows
         margin = np.full(constraints.count, slack)
         margin[model.rows["ramp"][model.rows["ramp"] >= 0]] = 0.0
+        signed = constraints.signed
+        self._add_positive_parts(
+            flat[signed], span.lower.flat[signed], span.upper.flat[signed], wear
+        )
+        is_part = np.repeat([0.0, 1.0], [len(flat), len(signed)])
+        columns, outputs = np.append(flat, self._parts[0]), np.append(flat, signed)
         self._inserted = constraints.insert(
             self,
-            Terms(flat, flat, np.ones(len(flat)), np.zeros(len(flat))),
+            Terms(columns, outputs, 1 - is_part, 0 * is_part, is_part),
             constraints.room(np.zeros(len(model.cost)), margin),
             np.ones(constraints.count, dtype=bool),
             (model.lower[constraints.own], model.upper[constraints.own]),
@@ -94,12 +113,42 @@ class _Model(Builder):
             self._add_zones(span, span.segments.upper[:-1, None], span.segments.lower[1:, None])
 
     def rows_of(self, rule: str) -> np.ndarray:
-        """The rows that miss by the residual of this name, one for each period."""
-        return self._inserted.rows[self._blocks[rule]]
+        """The rows that miss by the residual of this name, one for each period, if it can."""
+        return self._inserted.rows[self._blocks.get(rule, [])]
 
     def solve(self, gap: float = 0.9) -> Answer:
-        """Any solution within this relative gap will do."""
-        return minimise(self.programme(), {"mip_max_nodes": _NODES, "mip_rel_gap": gap})
+        """Any solution within this relative gap will do.
+
+        An output's side of 0 becomes a binary only once a solution has used both.
+        """
+        programme, (positive, power, side) = self.programme(), self._parts
+        for number in itertools.count():
+            answer = minimise(programme, {"mip_max_nodes": _NODES, "mip_rel_gap": gap})
+            if not answer.solutions:
+                break
+            x = answer.solutions[0]
+            both = (x[positive] > np.maximum(x[power], 0.0) + MET / 100) & ~programme.whole[side]
+            if not both.any():
+                break
+            programme.whole[side if number >= _SIDE_ROUNDS else side[both]] = True
+        return answer
+
+    def _add_positive_parts(
+        self, power: np.ndarray, lower: np.ndarray, upper: np.ndarray, wear: float
+    ) -> None:
+        """With a side of 1 the part is the output, and with 0 it is 0."""
+        fall, rise = np.minimum(lower, 0.0), np.maximum(upper, 0.0)
+        positive = self.columns("positive", wear, 0.0, rise)
+        side = self.columns("side", 0.0, 0 * rise, 1.0)
+        self._parts = positive, power, side
+        for name, least, most, of_power, of_side in (
+            ("no less", 0 * rise, np.inf, -1.0, 0.0),
+            ("rising", -np.inf, 0 * rise, 0.0, -rise),
+            ("falling", -np.inf, -fall, -1.0, -fall),
+        ):
+            rows = self.rows(name, least, most)
+            for columns, entry in ((positive, 1.0), (power, of_power), (side, of_side)):
+                self.add(rows, columns, entry)
 
     def _add_zones(self, span: Span, starts: np.ndarray, ends: np.ndarray) -> None:
         """With a binary of 0 an output is below its zone, and with 1 above."""
@@ -116,18 +165,20 @@ class _Model(Builder):
 
 def _relaxed(
     span: Span,
-    ease: Callable[[_Model, list[tuple[np.ndarray, int]]], None] = lambda model, demand: None,
+    ease: Callable[[_Model, Demands], None] | None = None,
     gap: float = 0.9,
 ) -> Answer:
     """Solve a programme that every schedule keeps, with the columns that `ease` adds.
 
-    `ease` also gets the rows that hold the last demand, each with that demand's factor.
+    `ease` also gets the rows that hold the demands.
     """
     centres = [(span.lower + span.upper) / 2]
     # The ramps have rows that follow the losses closely. A rule has none, and so needs tangents.
     for _ in range(_TANGENTS if span.rules and is_curved(span) else 1):
-        model = _Model(span, SLACK)
-        ease(model, add_relaxed(model, model.power, span, centres))
+        model = _Model(span, SLACK, wear=float(ease is None))
+        demands = add_relaxed(model, model.power, span, centres)
+        if ease is not None:
+            ease(model, demands)
         if not (answer := model.solve(gap)).solutions:
             break
         centres.append(taken(answer.solutions[0], model.power))

@@ -49,7 +49,7 @@ class Span(NamedTuple):
             before = schedule[start - 1]
             lower[0], upper[0] = self.within(start, before - self.down, before + self.up)
         rest = None if schedule is None else _for_rules(schedule)
-        rules = tuple(rule.during(periods, rest) for rule in self.rules)
+        rules = tuple(rule.during(periods, rest, len(self.demand)) for rule in self.rules)
         return self._replace(demand=self.demand[periods], lower=lower, upper=upper, rules=rules)
 
     def within(self, period: int, low: np.ndarray, high: np.ndarray) -> Box:
@@ -97,13 +97,24 @@ class Span(NamedTuple):
 
     def missed(self, schedule: np.ndarray) -> float:
         """The most MW by which a balance or a rule is missed."""
-        sizes = [residual.size for residual in self.residuals(schedule)]
-        return float(np.max([np.abs(self.demand - delivered(self.losses, schedule)), *sizes]))
+        sizes = [np.max(residual.size) for residual in self.residuals(schedule)]
+        return float(np.max([np.abs(self.demand - delivered(self.losses, schedule)).max(), *sizes]))
+
+    def on_line(self, periods: int | slice, ends: Box) -> np.ndarray:
+        """The dispatches between two others that meet the demand, or else the nearer of them."""
+        low, high = ends
+        first, middle, last = delivered(self.losses, np.array([low, (low + high) / 2, high]))
+        # Along a line, the delivery is first + slope * share - bend * share².
+        bend, rest = 4 * middle - 2 * (first + last), self.demand[periods] - first
+        slope = last - first + bend
+        divisor = slope + np.sqrt(np.maximum(slope**2 - 4 * bend * rest, 0))
+        share = 2 * rest / np.where(divisor > 0, divisor, np.inf)
+        return np.clip(low + share[..., None] * (high - low), low, high)
 
     def reachable(self) -> "Span":
         """With the limits that earlier limits and the ramps leave. It ends before any cross."""
         span = self.part(0, len(self.demand))
-        for t in range(1, len(span.demand)):
+        for t in range(1, len(span.demand) if np.isfinite([span.down, span.up]).any() else 1):
             low, high = span.within(t, span.lower[t - 1] - span.down, span.upper[t - 1] + span.up)
             if (low > high).any():
                 return span.part(0, t)
@@ -117,6 +128,13 @@ class Span(NamedTuple):
     def _reversed(self) -> "Span":
         demand, lower, upper = self.demand[::-1], self.lower[::-1], self.upper[::-1]
         return Span(demand, lower, upper, self.up, self.down, self.losses, self.segments)
+
+
+class DeadEnd(NamedTuple):
+    """A period that no schedule was found to meet, with all before it."""
+
+    period: int
+    proof: Span | None  # a span that ends there and is proven to have no schedule
 
 
 def _for_rules(schedule: np.ndarray) -> Schedule:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from msgo_jax.exact.general.constraints import Prices
+from msgo_jax.exact.general.constraints import Prices, changes
 from msgo_jax.exact.general.day import Day
 from msgo_jax.exact.general.delivery import Delivery
 from msgo_jax.exact.horizon.split.minplus import BLOCK
@@ -195,9 +195,10 @@ class Lattice:
         delivery = delivery_map.delivery
         delivered = delivery.points(cells, delivery.least) - delivery_map.zero.ravel()[cells.kind]
         price = self._price[cells.kind // units]
-        charged = self._charges[cells.kind] * (cells.power - delivery.power.ravel()[cells.kind])
+        moves = changes(cells.power, delivery.power.ravel()[cells.kind])
+        charged = self.day.constraints.charged(self._charges, cells.kind, *moves)
         terms = np.array(
-            [cells.under[0], self._emission_price * cells.under[1], -price * delivered, charged]
+            [cells.under[0], self._emission_price * cells.under[1], -price * delivered, *charged]
         )
         value = terms.sum(axis=0) - ROUNDING * np.abs(terms).sum(axis=0)
         place = delivered / self.step
