@@ -183,11 +183,9 @@ def _as_model(programme: Programme) -> highspy.HighsLp:
     model.num_col_, model.num_row_ = len(programme.cost), rows
     model.col_cost_, model.col_lower_, model.col_upper_ = programme[:3]
     model.row_lower_, model.row_upper_ = programme.row_lower, programme.row_upper
-    places, place = np.unique(programme.column * rows + programme.row, return_inverse=True)
-    entries = np.bincount(place, programme.entry, len(places))
-    column, row = np.divmod(places[entries != 0], max(rows, 1))
+    row, column, entries = programme.summed()
     model.a_matrix_.start_ = column.searchsorted(np.arange(model.num_col_ + 1))
-    model.a_matrix_.index_, model.a_matrix_.value_ = row, entries[entries != 0]
+    model.a_matrix_.index_, model.a_matrix_.value_ = row, entries
     if programme.whole.any():
         types = highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger
         model.integrality_ = [types[whole] for whole in programme.whole.tolist()]

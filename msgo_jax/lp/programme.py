@@ -25,6 +25,14 @@ class Programme(NamedTuple):
     columns: dict[str, np.ndarray]  # the numbers of each block, in its shape
     rows: dict[str, np.ndarray]
 
+    def summed(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The row, the column and the value of each entry of A that is not 0, column by column."""
+        rows = max(len(self.row_lower), 1)
+        places, place = np.unique(self.column * rows + self.row, return_inverse=True)
+        entries = np.bincount(place, self.entry, len(places))
+        column, row = np.divmod(places[entries != 0], rows)
+        return row, column, entries[entries != 0]
+
     def activity(self, x: np.ndarray) -> np.ndarray:
         """A @ x"""
         return np.bincount(self.row, self.entry * x[self.column], len(self.row_lower))

@@ -24,5 +24,5 @@ def unserved(storage: Storage, is_short: bool) -> str:
     """Why a demand that the units' limits allow cannot be met."""
     if not is_short:
         return "the stores have no room for the surplus"
-    ends_high = storage.cyclic.any() or (storage.final_least > storage.least).any()
+    ends_high = bool((storage.cyclic | (storage.final_least > storage.least)).any())
     return "the stores have too little energy" + " to meet it and their energy_final" * ends_high

@@ -72,11 +72,13 @@ def close_gap(
     accuracy = 0.3 * tolerance() / free
     cells = _roughly_divided(incumbent, cells)
     balances = [enclosure(day, focus)]
-    cells = _graded(day, cells, np.arange(focus.size), focus.ravel(), accuracy)
+    most = _MAX_CELLS + 3 * focus.size * day.linear
+    if not day.linear:  # whose cells are exact
+        cells = _graded(day, cells, np.arange(focus.size), focus.ravel(), accuracy)
     for _ in itertools.count() if nodes is None else range(_COUNTED_SOLVES):
         if bound >= incumbent.cutoff or incumbent.done() or time.monotonic() >= deadline:
             break
-        if len(cells.kind) > _MAX_CELLS or stalls > _MAX_STALLS:
+        if len(cells.kind) > most or stalls > _MAX_STALLS:
             break
         scale = max(10 * tolerance(), 1e-7 * np.ptp(cells.under[0], axis=0).sum())
         model = relaxation(day, cells, balances, scale, _cut_groups(cells))

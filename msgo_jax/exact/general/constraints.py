@@ -14,7 +14,6 @@ from msgo_jax.exact.units.pieces import ROUNDING
 from msgo_jax.lp.programme import ABSENT, Builder, taken
 from msgo_jax.model.reach import Box
 from msgo_jax.model.rules import Rule
-from msgo_jax.model.units import RAMP_SLACK
 
 
 class Prices(NamedTuple):
@@ -83,14 +82,11 @@ class Constraints:
         return x
 
     def slack(self, band: float) -> np.ndarray:
-        """By how much a solution may miss each row: `band`, a ramp's slack, and rounding.
+        """By how much a solution may miss each row, rounding included.
 
-        A row on a positive part has no ramp in it, but two levels that may each be `band` out.
+        A row may join two things that are each `band` out: two levels, or a reserve and a ramp.
         """
-        model = self.programme
-        on_levels = np.bincount(model.row, np.isin(model.column, self.positive), self.count) > 0
-        allowed = band + np.where(on_levels, band, RAMP_SLACK)
-        return np.where(self.on_emission, 0.0, allowed) + self._rounding
+        return np.where(self.on_emission, 0.0, 2 * band) + self._rounding
 
     def room(self, x: np.ndarray, slack: np.ndarray | float = 0.0) -> Box:
         """By how much each row may change from x: at least, and at most."""

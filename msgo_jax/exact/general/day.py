@@ -35,7 +35,9 @@ class Day:
     problem: Problem
     horizon: Horizon
     goal: Goal
-    band: float  # MW by which a solution may miss a balance or a rule, and that bounds cover
+    band: (
+        float  # MW by which a solution may miss a balance, a ramp or a rule, and that bounds cover
+    )
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -78,18 +80,24 @@ class Day:
     def concave(self) -> bool:
         """Whether the goal has concave stretches: valve points, or changes of fuel."""
         cost = self.problem.cost
-        changes = np.isfinite(cost.end) & (cost.end != 0)  # a MILP does better for a break at 0
-        return bool(self.goal.cost and (np.any(cost.valve_amplitude) or changes.any()))
+        return bool(self.goal.cost and (np.any(cost.valve_amplitude) or self._changes_fuel))
 
     @cached_property
     def linear(self) -> bool:
-        """Whether the balances, and all curves that count, are straight between their breaks."""
+        """Whether the balances are straight, and so is all that counts on each side of 0 MW."""
         problem, losses, emission = self.problem, self.problem.losses, self.problem.emission
         bends = [problem.cost.quadratic, problem.cost.valve_amplitude] * bool(self.goal.cost)
         if emission is not None and (self.goal.emission or self.cap is not None):
             bends += [emission.quadratic, emission.exp_amplitude]
         is_curved = losses is not None and losses.quadratic is not None
-        return not (is_curved or problem.farms or any(map(np.any, bends)))
+        breaks = self._changes_fuel or problem.segments is not None
+        return not (is_curved or breaks or problem.farms or any(map(np.any, bends)))
+
+    @cached_property
+    def _changes_fuel(self) -> bool:
+        """A break at 0 does not count: a programme takes it better than a lattice does."""
+        ends = self.problem.cost.end
+        return bool((np.isfinite(ends) & (ends != 0)).any())
 
     @cached_property
     def two_way(self) -> np.ndarray:
@@ -104,7 +112,7 @@ class Day:
         size = self.problem.lower.size
         if size <= POLISHED or size > _LARGEST:
             return size <= POLISHED
-        return (self.linear and self.problem.segments is None) or bool(len(self.constraints.signed))
+        return self.linear or bool(len(self.constraints.signed))
 
     def value(self, schedule: np.ndarray) -> float:
         """The goal at a schedule."""
@@ -135,6 +143,8 @@ def make_day(problem: Problem, goal: Goal, schedule: np.ndarray) -> Day:
             f"limits and ramps, and meet each demand within {BALANCE_TOLERANCE:g} MW."
         )
     missed = [np.abs(imbalance(problem, schedule)).max()]
+    steps, (down, up) = np.diff(schedule, axis=0), problem.horizon[:2]
+    missed.append(np.maximum(steps - up, -steps - down).max(initial=0.0))
     for residual in residuals(problem, schedule):
         if residual.beyond(BALANCE_TOLERANCE) != 0:
             raise InputError(

@@ -79,6 +79,13 @@ def polish(
     return Polished(best[0], best[1], last.prices)
 
 
+def linear_optimum(day: Day, deadline: float) -> Step | None:
+    """Of a `linear` day. From 0 MW one move reaches any output, so one programme does it all."""
+    lower, upper = day.problem.lower, day.problem.upper
+    start = Step(np.clip(0.0, lower, upper), 0.0, day.prices(), False)
+    return _step(day, start, float((upper - lower).max()) or 1.0, deadline)
+
+
 def local_moves(day: Day, power: np.ndarray, blur: float = 1e-10) -> Moves:
     """How each output can move, with the MW that its period gains by one more."""
     moves = possible_moves(day.outputs, power.ravel(), blur + 16 * EPSILON * np.abs(power).max())

@@ -34,11 +34,8 @@ class Workers:
         try:
             if incumbent.day.whole:
                 self._prices = relax(incumbent)
-            if (
-                incumbent.schedule.size > POLISHED
-                and refine_in_windows(incumbent)
-                and incumbent.day.problem.segments
-            ):
+            gained = incumbent.schedule.size > POLISHED and refine_in_windows(incumbent)
+            if gained and incumbent.day.problem.segments:
                 refine_in_windows(incumbent, shifted=True)
             if incumbent.schedule.size <= TINY and not incumbent.done():
                 close_gap(incumbent, None, time.monotonic() + self._seconds / 5)
