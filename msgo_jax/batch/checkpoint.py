@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from msgo_jax.batch.identity import KEYS, at_limit_of, completed, differences
+from msgo_jax.batch.identity import KEYS, at_limit_of, completed, differences, labelled_like
 from msgo_jax.batch.jobs import Batch, Chunk
 from msgo_jax.errors import InputError, check_format, warn
 from msgo_jax.files import write_whole
@@ -111,7 +111,7 @@ class Checkpoint:
                 f"{path} is damaged, so the checkpoint's study is unknown. {remedy}"
             ) from None
         check_format({"format": version}, str(path), FORMAT)
-        theirs = completed(theirs, self._defaults)
+        theirs = labelled_like(self._study, completed(theirs, self._defaults))
         if differing := differences(at_limit_of(self._study, theirs), self._study, KEYS):
             raise InputError(
                 f"{self._folder} is the checkpoint of another study: {differing}. {remedy}"

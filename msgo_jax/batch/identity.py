@@ -6,6 +6,7 @@ from typing import Any
 
 KEYS = ("command", "system", "settings")
 _SHOWN = 4
+_SYSTEM_LABELS, _UNIT_LABELS = ("times", "power_unit"), ("carrier",)  # they change no number
 
 
 def differences(theirs: Mapping[str, Any], ours: Mapping[str, Any], keys: Any = KEYS) -> str:
@@ -21,6 +22,27 @@ def completed(study: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str
     """A stored study, with the settings that its release did not have at their `defaults`."""
     settings = study.get("settings")
     return {**study, "settings": {**defaults, **settings} if isinstance(settings, dict) else None}
+
+
+def labelled_like(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> dict[str, Any]:
+    """The stored `theirs` with those of our system's labels that it lacks, and so our format.
+
+    An older release read the same files, but kept no times, power unit or carriers.
+    """
+    new, old = ours.get("system"), theirs.get("system")
+    if not (isinstance(new, dict) and isinstance(old, dict)):
+        return dict(theirs)
+    system, units = _filled(old, new, _SYSTEM_LABELS), old.get("units")
+    if isinstance(units, list) and len(units) == len(new["units"]):
+        pairs = zip(units, new["units"], strict=True)
+        system["units"] = [_filled(unit, like, _UNIT_LABELS) for unit, like in pairs]
+    if system == old:
+        return dict(theirs)
+    return {**theirs, "format": new["format"], "system": system | {"format": new["format"]}}
+
+
+def _filled(old: Any, new: Mapping[str, Any], keys: tuple[str, ...]) -> Any:
+    return {key: new[key] for key in keys if key in new} | old if isinstance(old, dict) else old
 
 
 def at_limit_of(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> dict[str, Any]:

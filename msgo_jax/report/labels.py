@@ -3,10 +3,12 @@
 import re
 from typing import NamedTuple
 
+from msgo_jax.components.grid.shedding import UNSERVED
 from msgo_jax.plant.system import System
 from msgo_jax.schema.results import Comparison, Solution, Tuning
 from msgo_jax.search.registry import NAMES
 
+TWO_WAY = ("storage", "grid", "unserved")  # the roles of units that generate nothing
 _NAMES = {"weighted": "Weighted objective Φ", "combined": "Combined cost"}
 # What makes a unit hourly: the "/h" of "lb/h", the " per hour" of "kg per hour", " h-1" of "t h-1".
 _PER_HOUR = re.compile(
@@ -17,6 +19,16 @@ _PER_HOUR = re.compile(
 def algorithm_label(name: str) -> str:
     """Built-in algorithms are acronyms; a user's keeps its spelling."""
     return name.upper() if name in NAMES else name
+
+
+def roles(system: System) -> list[str]:
+    """What each unit is: thermal, solar, wind, storage, grid or unserved."""
+    return ["unserved" if (u.name, u.kind) == (UNSERVED, "grid") else u.label for u in system.units]
+
+
+def is_site(system: System) -> bool:
+    """Whether there is a store, a tie, or a certain forecast of sun or wind."""
+    return any(unit.kind in TWO_WAY or unit.label != unit.kind for unit in system.units)
 
 
 def with_unit(name: str, unit: str) -> str:
@@ -37,13 +49,6 @@ def objective_unit(system: System, objective: str) -> str:
     if system.periods or objective == "weighted":
         return amount_unit(system, objective)
     return system.emission_unit if objective == "emission" else f"{system.currency}/h"
-
-
-def price_unit(system: System, objective: str) -> str:
-    """The unit of the marginal price."""
-    if objective == "weighted" or not (amount := amount_unit(system, objective)):
-        return "per MWh" if system.periods else "per MW"
-    return f"{amount}/MWh"
 
 
 def objective_name(objective: str, capital: bool = True) -> str:

@@ -51,7 +51,12 @@ def _point_plots(point: Callable[[Any], Point], title: str) -> dict[str, Plot]:
             lambda r: not r.system.periods,
         ),
         "schedule": Plot(
-            lambda r: schedule.schedule(r.system, point(r), title.format("schedule")),
+            lambda r: schedule.schedule(
+                r.system,
+                point(r),
+                title.format("schedule"),
+                getattr(r.settings, "objective", "cost"),
+            ),
             lambda r: bool(r.system.periods),
         ),
     }

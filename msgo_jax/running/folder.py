@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from msgo_jax.batch.identity import KEYS, at_limit_of, completed, differences
+from msgo_jax.batch.identity import KEYS, at_limit_of, completed, differences, labelled_like
 from msgo_jax.errors import InputError
 from msgo_jax.files import write_whole
 from msgo_jax.formats.raw.documents import read_document
@@ -37,6 +37,7 @@ class Output:
         self._folder, self._overwrite = folder, overwrite
         self._old = _read(folder / RESULT_FILE)
         if self._old is not None:
+            self._old = labelled_like(study, self._old)
             old = completed(self._old, defaults)
             if _cut_short(old) and _time_limit(study) >= _time_limit(old):
                 old = at_limit_of(study, old)

@@ -100,3 +100,12 @@ def test_a_checkpoint_of_format_1_resumes(tmp_path, computed):
         first, dispatches = int(chunk["first"]), chunk["dispatches"]
     assert first not in computed
     assert np.array_equal(result.search.dispatches[first : first + len(dispatches)], dispatches)
+
+
+def test_a_checkpoint_without_a_power_unit_resumes(tmp_path, computed):
+    system = mj.load_system("loss10")
+    settings = {key: value for key, value in STUDY.items() if key != "case"}
+    break_off(mj.solve, tmp_path, 3, system=system, **settings)
+    computed.clear()
+    mj.solve(system.to_dict() | {"power_unit": "kW"}, **settings, out=tmp_path)
+    assert 0 not in computed

@@ -11,6 +11,7 @@ from msgo_jax.schema.results import Best, Certificate
 from msgo_jax.studies.stages.points import figures
 
 SAMPLES = Path(__file__).parents[1] / "formats" / "samples" / "format1"
+_SITE_DAY = Path(__file__).parents[2] / "configs" / "microgrid_day.csv"
 COMMANDS = ("solve", "evaluate", "pareto", "compare", "tune", "reproduce", "fit-wind")
 _FARM = {"p_min": 0, "p_max": 60, "p_rated": 60, "cost_direct": 2, "cost_reserve": 9}
 WIND = _FARM | {"name": "Hill", "kind": "wind", "weibull_shape": 2, "weibull_scale": 9}
@@ -57,3 +58,30 @@ def solved(system, outputs, prices=None):
             "search": sample.search.model_copy(update=search),
         }
     )
+
+
+def microgrid(days=1, **keys):
+    """The site of `configs/microgrid.csv` as a system file, with its day repeated."""
+    rows = [line.split(",") for line in _SITE_DAY.read_text().splitlines()[1:]] * days
+    load, sun, buy, sell = np.array([row[1:] for row in rows], dtype=float).T
+    battery = {"name": "Battery", "kind": "storage", "p_min": -0.1, "p_max": 0.1, "cost_linear": 20}
+    battery |= {"energy_max": 0.4, "energy_min": 0.04, "energy_initial": 0.2}
+    battery |= {"efficiency_charge": 0.9**0.5, "efficiency_discharge": 0.9**0.5}
+    grid = {"name": "Grid", "kind": "grid", "p_min": -0.06, "p_max": 0.12, "emission_linear": 450}
+    grid |= {"price_buy": (1e3 * buy).tolist(), "price_sell": (1e3 * sell).tolist()}
+    panels = {"name": "PV", "carrier": "solar", "p_min": 0, "p_max": 0.25}
+    diesel = {"name": "Diesel", "p_min": 0, "p_max": 0.15, "cost_linear": 378}
+    starts = np.datetime64("2031-06-18T00:00") + 60 * np.arange(len(rows))
+    return {
+        "name": "microgrid",
+        "demand": (load / 1e3).tolist(),
+        "times": [str(start) for start in starts],
+        "power_unit": "kW",
+        "emission_unit": "kg/h",
+        "units": [
+            panels | {"available": (sun / 1e3).tolist()},
+            battery,
+            diesel | {"emission_linear": 720},
+            grid,
+        ],
+    } | keys

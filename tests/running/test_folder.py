@@ -89,3 +89,21 @@ def test_a_key_that_an_older_release_lacked_counts_as_its_default(tmp_path):
     with pytest.raises(mj.InputError, match=r"time_limit is 30.0 there and 5.0 here"):
         mj.solve(**QUICK, time_limit=5, out=tmp_path)
     mj.solve(**QUICK, out=tmp_path)
+
+
+def test_a_result_without_times_power_unit_and_carriers_is_of_the_same_study(tmp_path):
+    sun = {"name": "PV", "p_min": 0, "p_max": 9, "available": [1, 2]}
+    diesel = {"name": "G", "p_min": 0, "p_max": 9, "cost_linear": 5}
+    old = {"demand": [3, 4], "units": [sun, diesel]}
+    new = old | {"times": ["07:00", "08:00"], "power_unit": "kW"}
+    new["units"] = [sun | {"carrier": "solar"}, diesel]
+    options = {"search": False, "out": tmp_path, "plot_format": "svg"}
+    assert mj.solve(old, **options).format == 2
+    with pytest.raises(
+        mj.InputError, match=r"result: system.demand\[2\] is 4.0 there and 5.0 here\."
+    ):
+        mj.solve(new | {"demand": [3, 5]}, **options)
+    mj.solve(new, **options)
+    assert mj.load_result(tmp_path).system.power_unit == "kW"
+    with pytest.raises(mj.InputError, match=r"times\[1\] is '07:00' there"):
+        mj.solve(new | {"times": ["06:00", "07:00"]}, **options)

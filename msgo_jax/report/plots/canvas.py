@@ -38,12 +38,14 @@ def _shortened(text: str, most: int) -> str:
     return short
 
 
-def canvas(rows: int = 1, height: float = 2.3) -> tuple[Figure, list[Axes]]:
+def canvas(
+    rows: int = 1, height: float = 2.3, ratios: Sequence[float] | None = None
+) -> tuple[Figure, list[Axes]]:
     """A figure, and its panels from top to bottom. The title and the legend add to `height`."""
     from msgo_jax.report.plots.figure import SCREEN_DPI, Canvas, Thousands
 
     figure = Canvas(figsize=(COLUMN, rows * height), dpi=SCREEN_DPI, layout="constrained")
-    panels = list(figure.subplots(rows, squeeze=False).ravel())
+    panels = list(figure.subplots(rows, squeeze=False, height_ratios=ratios).ravel())
     for axes in panels:
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(alpha=0.25)
@@ -55,9 +57,12 @@ def canvas(rows: int = 1, height: float = 2.3) -> tuple[Figure, list[Axes]]:
     return figure, panels
 
 
-def label(axes: Axes, x: str, y: str) -> None:
-    """Name the axes."""
-    axes.set(xlabel=_wrapped(x, _LINE_LENGTH - 10), ylabel=_wrapped(y, _UPRIGHT_LENGTH))
+def label(axes: Axes, x: str | None, y: str | None) -> None:
+    """Name the axes. None leaves one as it is."""
+    if x is not None:
+        axes.set_xlabel(_wrapped(x, _LINE_LENGTH - 10))
+    if y is not None:
+        axes.set_ylabel(_wrapped(y, _UPRIGHT_LENGTH))
 
 
 def name_ticks(axes: Axes, places: Sequence[int], names: Sequence[str]) -> None:

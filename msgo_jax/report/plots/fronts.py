@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from msgo_jax.errors import InputError, figure
+from msgo_jax.errors import InputError
 from msgo_jax.report.labels import algorithm_label, front_axes
+from msgo_jax.report.measures import power
 from msgo_jax.report.plots.canvas import COLORS, canvas, entry, finish, label, style
 from msgo_jax.schema.results import Front
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 _TRAITS: tuple[Callable[[Front], str], ...] = (  # what may tell two fronts apart
     lambda front: front.system.name,
-    lambda front: f"{figure(float(np.max(front.system.demand)))} MW",
+    lambda front: power(front.system).text(np.max(front.system.demand), ",.10g"),
     lambda front: algorithm_label(front.settings.algorithm),
     lambda front: "refined" if front.settings.refine else "unrefined",
     lambda front: f"seed {front.settings.seed}",

@@ -9,12 +9,14 @@ from msgo_jax.model.objectives import unit_figures
 from msgo_jax.plant.arrays import unchecked_problem
 from msgo_jax.plant.kinds import FARM_KINDS
 from msgo_jax.plant.system import System
-from msgo_jax.report.labels import objective_label, objective_unit, price_unit, quantity
+from msgo_jax.report.labels import objective_label, objective_unit, quantity, roles
+from msgo_jax.report.measures import Measure, power, price
 from msgo_jax.report.table import Block, Cell, Number, Table, lines
 from msgo_jax.report.tables.schedule import schedule_blocks
+from msgo_jax.report.tables.site import flows, over_time, store_totals
 from msgo_jax.schema.results import Best, Certificate, Point
 
-POINT_TABLES = ("dispatch", "schedule", "unit_totals", *FARM_KINDS)
+POINT_TABLES = ("dispatch", "schedule", "unit_totals", "store_totals", *FARM_KINDS)
 
 
 def point_blocks(
@@ -32,40 +34,41 @@ def point_blocks(
     else:
         yield _outputs(system, point, title)._replace(notes=notes)
     yield from (_farms(system, point, kind) for kind in FARM_KINDS if getattr(point, kind))
+    yield from store_totals(system, point)
     yield totals
 
 
 def _outputs(system: System, point: Point, title: str) -> Table:
     costs, emissions = unit_figures(unchecked_problem(system), point.dispatch)
-    header = ["Unit", "Kind", "Output (MW)", "Min (MW)", "Max (MW)"]
+    measure = power(system)
+    header = ["Unit", "Kind", *map(measure.heading, ("Output", "Min", "Max"))]
     header.append(objective_label(system, "cost"))
-    limits = zip(*(unit.limits for unit in system.units), strict=True)
-    columns: list = [point.dispatch, *limits, costs]
+    amounts = [costs]
     if emissions is not None:
         header.append(objective_label(system, "emission"))
-        columns.append(emissions)
+        amounts.append(emissions)
     rows: list[list[Cell]] = [
-        [unit.name, unit.kind, *(Number(float(value)) for value in values)]
-        for unit, *values in zip(system.units, *columns, strict=True)
+        [
+            unit.name,
+            role,
+            *map(measure.cell, (point.dispatch[i], *unit.limits)),
+            *(Number(float(each[i])) for each in amounts),
+        ]
+        for i, (unit, role) in enumerate(zip(system.units, roles(system), strict=True))
     ]
     return Table("dispatch", title, header, rows)
 
 
-def _over_time(system: System) -> tuple[float, str]:
-    """What turns MW, summed over the periods, into the figure to show, and its unit."""
-    return (system.period_hours, "MWh") if system.periods else (1.0, "MW")
-
-
 def _farms(system: System, point: Point, kind: str) -> Table:
-    hours, unit = _over_time(system)
-    header = ["Farm", *(f"{part} ({unit})" for part in ("Scheduled", "E_o", "E_u"))]
+    hours, measure = over_time(system)
+    header = ["Farm", *map(measure.heading, ("Scheduled", "E_o", "E_u"))]
     money = objective_unit(system, "cost")
     header += [f"{part} ({money})" for part in ("Direct", "Reserve", "Penalty")]
     rows: list[list[Cell]] = [
         [
             farm.name,
             *(
-                Number(hours * float(np.sum(x)))
+                measure.cell(hours * float(np.sum(x)))
                 for x in (farm.scheduled, farm.shortfall, farm.surplus)
             ),
             *map(Number, (farm.direct_cost, farm.reserve_cost, farm.penalty_cost)),
@@ -77,19 +80,19 @@ def _farms(system: System, point: Point, kind: str) -> Table:
 
 
 def _totals(system: System, point: Point) -> dict[str, str]:
-    hours, unit = _over_time(system)
+    hours, measure = over_time(system)
     totals = {"Cost": quantity(point.cost, objective_unit(system, "cost"))}
     if point.emission is not None:
         totals["Emission"] = quantity(point.emission, objective_unit(system, "emission"))
-    totals["Generation"] = f"{hours * point.dispatch.sum():,.4f} {unit}"
-    totals["Loss"] = f"{hours * np.sum(point.loss):,.4f} {unit}"
+    for name, total in (flows(system, point) | {"Loss": float(np.sum(point.loss))}).items():
+        totals[name] = measure.text(hours * total)
     for figure in FIGURES:
         if not figure.rows and (values := getattr(point, figure.key)) is not None:
-            totals[figure.label] = f"{_range(np.atleast_1d(values), ',.4f')} MW"
+            totals[figure.label] = _range(np.atleast_1d(values), ",.4f", power(system))
     imbalances = np.atleast_1d(point.imbalance)
     worst = int(np.abs(imbalances).argmax())
     when = f" in period {worst + 1}, the largest" * bool(system.periods and imbalances[worst])
-    return totals | {"Imbalance": f"{imbalances[worst]:.3g} MW{when}"}
+    return totals | {"Imbalance": power(system).text(imbalances[worst], ".3g") + when}
 
 
 def price_line(system: System, objective: str, best: Best) -> dict[str, str]:
@@ -98,13 +101,14 @@ def price_line(system: System, objective: str, best: Best) -> dict[str, str]:
     found = {}
     for label, key in keys.items():
         given = each if isinstance(each := getattr(best, key), tuple) else [each]
-        if prices := [price for price in given if price is not None]:
-            found[label] = f"{_range(prices, 'z,.6g')} {price_unit(system, objective)}"
+        if prices := [value for value in given if value is not None]:
+            found[label] = _range(prices, "z,.6g", price(system, objective))
     return found
 
 
-def _range(values: Iterable[float], style: str) -> str:
-    return " to ".join(dict.fromkeys(format(end(values), style) for end in (min, max)))
+def _range(values: Iterable[float], style: str, measure: Measure) -> str:
+    ends = dict.fromkeys(format(measure.of(end(values)), style) for end in (min, max))
+    return f"{' to '.join(ends)} {measure.unit}"
 
 
 def certificate_line(

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 
 from msgo_jax.report.labels import algorithm_label, front_axes, value_style
+from msgo_jax.report.measures import power
 from msgo_jax.report.table import Block, Cell, Number, Rows, Table
 from msgo_jax.report.tables import study
 from msgo_jax.report.tables.dispatch import point_blocks
 from msgo_jax.report.tables.system import heading
+from msgo_jax.report.times import period_cells, period_header
 from msgo_jax.schema.results import Front
 
 
@@ -43,14 +45,16 @@ def front_blocks(result: Front) -> Iterator[Block]:
 
 
 def _dispatches(result: Front) -> Table:
-    units, periods = result.system.units, result.system.periods
+    system, measure = result.system, power(result.system)
 
     def row(index: int) -> list[Cell]:
-        period, place = divmod(index, len(units))
-        outputs = (Number(float(point.dispatch.flat[index])) for point in result.points)
-        return [*[Number(period + 1, "d")] * bool(periods), units[place].name, *outputs]
+        period, place = divmod(index, len(system.units))
+        outputs = (measure.cell(point.dispatch.flat[index]) for point in result.points)
+        when = period_cells(period, system.times) if system.periods else []
+        return [*when, system.units[place].name, *outputs]
 
-    keys = ["Period"] * bool(periods) + ["Unit"]
-    header = keys + [f"Weight {point.weight:g}" for point in result.points]
-    rows, title = Rows(result.compromise.dispatch.size, row), "Output (MW) at each weight"
+    keys = period_header(system) * bool(system.periods) + ["Unit"]
+    header = keys + [measure.unless_stored(f"Weight {point.weight:g}") for point in result.points]
+    rows = Rows(result.compromise.dispatch.size, row)
+    title = f"{measure.heading('Output')} at each weight"
     return Table("front_dispatches", title, header, rows, shown=False, keys=len(keys))
