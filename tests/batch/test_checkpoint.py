@@ -105,7 +105,9 @@ def test_a_checkpoint_of_format_1_resumes(tmp_path, computed):
 def test_a_checkpoint_without_a_power_unit_resumes(tmp_path, computed):
     system = mj.load_system("loss10")
     settings = {key: value for key, value in STUDY.items() if key != "case"}
+    mj.solve(system, **settings)
+    tiles = len(computed)
     break_off(mj.solve, tmp_path, 3, system=system, **settings)
     computed.clear()
     mj.solve(system.to_dict() | {"power_unit": "kW"}, **settings, out=tmp_path)
-    assert 0 not in computed
+    assert len(computed) == tiles - 3

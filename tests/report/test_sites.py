@@ -60,6 +60,10 @@ def test_the_schedule_has_times_kw_levels_and_prices_per_kwh():
     assert not any(b"MW" in content for name, content in files.items() if ".svg" not in name)
 
 
+def test_a_range_of_prices_says_if_some_are_missing():
+    assert "0.34 $/kWh (known in 1 of 2 periods)" in str(solved(site(), OUTPUTS, (None, 340.0)))
+
+
 def test_totals_net_nothing_off():
     lines = words(mj.evaluate(site(), OUTPUTS))
     totals = {"Demand": 103.5, "Generation": 103.5, "Bought": 30, "Sold": 10, "Discharged": 18}

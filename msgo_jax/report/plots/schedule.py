@@ -39,10 +39,10 @@ class _Steps(NamedTuple):
         return bool((np.diff(self.edges) == 1).all())
 
     def mean(self, values: np.ndarray) -> np.ndarray:
-        """That of the numbers in each block, or NaN if it has none."""
+        """That of the numbers in each block, or NaN if over a tenth of them are missing."""
         counts = np.add.reduceat(~np.isnan(values), self.starts, dtype=float)
         sums = np.add.reduceat(np.nan_to_num(values), self.starts)
-        return sums / np.where(counts > 0, counts, np.nan)
+        return sums / np.where(counts >= 0.9 * np.diff(self.edges), counts, np.nan)
 
 
 class _Price(NamedTuple):

@@ -91,7 +91,11 @@ def _violations(
     keys = period_header(system) * timed
     rows: list[list[Cell]] = [
         [
-            *(period_cells(v.period - 1, system.times) if v.period else [Number(None)] * len(keys)),
+            *(
+                period_cells(v.period - 1, system.times)
+                if v.period
+                else [Number(None), ""][: len(keys)]
+            ),
             v.unit or "(all)",
             v.kind,
             measure.cell(v.limit),

@@ -9,7 +9,7 @@ from msgo_jax.model.objectives import unit_figures
 from msgo_jax.plant.arrays import unchecked_problem
 from msgo_jax.plant.kinds import FARM_KINDS
 from msgo_jax.plant.system import System
-from msgo_jax.report.labels import objective_label, objective_unit, quantity, roles
+from msgo_jax.report.labels import is_site, objective_label, objective_unit, quantity, roles
 from msgo_jax.report.measures import Measure, power, price
 from msgo_jax.report.table import Block, Cell, Number, Table, lines
 from msgo_jax.report.tables.schedule import schedule_blocks
@@ -103,6 +103,8 @@ def price_line(system: System, objective: str, best: Best) -> dict[str, str]:
         given = each if isinstance(each := getattr(best, key), tuple) else [each]
         if prices := [value for value in given if value is not None]:
             found[label] = _range(prices, "z,.6g", price(system, objective))
+            if len(prices) < len(given) and is_site(system):
+                found[label] += f" (known in {len(prices):,} of {len(given):,} periods)"
     return found
 
 
