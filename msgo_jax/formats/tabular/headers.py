@@ -30,21 +30,28 @@ _SIGNED_RAMP = re.compile(r"^ramp ?([-+])(?= ?[(\[]|$)")
 _SHARE = "percent(?:age)?|pct|share|frac(?:tion)?"
 _HEAT = "m{0,2}btu|[gmk]j|[gmk]cal"
 _MONEY_CODE = "usd|eur|rs|inr|gbp|yuan|rmb"
+_AFTER_ENERGY = "|".join(
+    f"(?<={word}[ _])"
+    for word in ("capacity", "energy", "storage", "size", "soc", "min", "max", "initial", "final")
+)
 _MEASURE = re.compile(
     "|".join(
         (
             r"[(\[].*|(?:,| in ) ?\S.*",  # "Pmax (MW)", "Pmax, MW", "Pmax in MW"
-            r"(?<=[ _/])(?:[千万]?[kmg]we?(?:\b|_)|[$€£¥₹%]|(?:rad|kg|lbs?|t|tons?|1)/).*",
+            r"(?<=[ _/])(?:[千万]?[kmg]we?(?:\b|_)|[$€£¥₹%]|(?:rad|tons?|1)/).*",
             rf"(?<=[ _/])(?:{_MONEY_CODE}|{_HEAT})(?:\b|_).*",  # "Heat_rate_MMBTU_per_MWh"
             rf"(?<=[ _])per[ _](?:[kmg]w|(?:w|pu)$|\d*min|h(?:ou)?r|unit|{_HEAT}).*",  # "a_per_h"
             r"(?<=[ _])(?:p\.?u\.?$|x ?10.*)|[×*] ?10.*",  # "p_min_pu", "a x10^-3"
+            rf"(?:{_AFTER_ENERGY})[kmg]?wh$",  # "capacity_kwh"
+            r"(?<=[ _/])(?:l|gal|k?g|lbs?|t)(?:/|_per_).*",  # "fuel_l_per_kwh", "CO2 kg/h"
             rf"(?<=min|max)(?:[kmg]w|pu)$|%.*|(?:{_SHARE})(?:$|[ _](?:of|per).*)",  # "RampPct"
         )
     )
 )
 _MONEY = re.compile(rf"[$€£¥₹¢]|(?<![a-z])(?:{_MONEY_CODE})(?![a-z])")  # "€/mwh", "rs/h"
 _MASS = re.compile(  # "kg/h", "tons co2/mwh"
-    r"(?<![a-z/])(kg|lbs?|tonnes?|tons?|t|g)(?: ?(?:co2|nox|so2))? ?(?:/|$)"
+    r"(?<![a-z/])(kg|lbs?|tonnes?|tons?|t|g)(?:[ _]?(?:co2(?:[ -]?eq?)?|nox|so2))?"
+    r"[ _]?(?:/|per(?![a-z])|$)"
 )
 _PER_UNIT = re.compile(r"per.?unit|(?<![a-z])p\.? ?u(?![a-z])\.?")  # "per unit", "p.u."
 _PER = re.compile(r"(?<![a-z])per(?![a-z])")  # as in "mw_per_h"

@@ -15,7 +15,7 @@ from msgo_jax.formats.tabular.titles import (
     row_label,
     states_demand,
 )
-from msgo_jax.formats.tabular.words import spelt_key
+from msgo_jax.formats.tabular.words import meaning, says, spells, spelt_key
 from msgo_jax.model.fields import MAX_UNITS
 
 MAX_COLUMNS = 1000
@@ -98,8 +98,11 @@ def _scores(grid: Sheet, is_named: Callable[[str], bool]) -> Iterator[tuple[bool
         headers = {parse_header(label) for label in labels if label and not is_number(label)}
         known = {h.key or h.stem for h in headers if h.known or is_named(h.text)}
         known |= {key for h in headers if (key := spelt_key(h.stem, loosely=True))}
-        has_more = bool(known & {"p_min", "cost_linear", "fuel_price", "b"})
-        yield "p_max" in known and has_more, len(known)
+        site = {key for h in headers if not h.known and (key := meaning("site", h.stem))}
+        has_more = bool(known & {"p_min", "cost_linear", "fuel_price", "b"} or site)
+        rated = "p_rated" in known or any(spells("kind.rating", h.stem) for h in headers)
+        is_whole = ("p_max" in known or (rated and bool(known))) and has_more
+        yield is_whole, len(known | site) + (rated and not known & {"p_max", "p_rated"})
 
 
 def _heads_capacity(row: Row) -> bool:
@@ -190,6 +193,7 @@ def _holds_measures(row: Row, headers: list[str]) -> bool:
     """Whether `row` gives units of measure: no number, and more than just a unit's name."""
     filled = [i for i, cell in enumerate(row.cells[: len(headers)]) if not is_blank(cell)]
     named = len(filled) == 1 and (filled[0] == 0 or parse_header(headers[filled[0]]).key == "name")
+    named |= any(says(f"kind.{kind}", row_label(row)) for kind in ("grid", "storage"))
     return not named and not _has_numbers(row)
 
 

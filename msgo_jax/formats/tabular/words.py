@@ -11,8 +11,8 @@ TABLE = tomllib.loads((files(__package__) / "words.toml").read_text(encoding="ut
 
 # The keys of a unit, and the further meanings that a table's column can have.
 _UNIT_KEYS = (key for kind in KINDS.values() for key in kind.model_fields if key != "fuels")
-_OTHERS = ("p_max_share", "in_service", "count", "loss_linear")
-KEYS = tuple(dict.fromkeys([*_UNIT_KEYS, *TABLE["key"], *_OTHERS]))
+_OTHERS = ("p_max_share", "in_service", "count", "loss_linear", "fuel_full_load")
+KEYS = tuple(dict.fromkeys([*_UNIT_KEYS, *TABLE["key"], *TABLE["site"], *_OTHERS]))
 _PART = re.compile(r"(?<!\?P)<(\w+)>")
 _OWN_SPELLINGS = {key.replace("_", ""): key for key in KEYS}
 

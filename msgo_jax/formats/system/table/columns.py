@@ -19,10 +19,15 @@ PAIRS = {  # an amplitude and a rate
 }
 FORMULAS = ("cost_formula", "emission_formula")
 SEGMENTS = ("segment_end", "segment_rate")
+RATINGS = ("p_max", "p_rated", "discharge_max", "import_max")  # each may give a unit's capacity
+LEVELS = ("energy_min", "soc_max", "energy_initial", "energy_final")
+EFFICIENCIES = ("efficiency_charge", "efficiency_discharge", "efficiency_round_trip")
+FUEL_RATES = ("heat_rate", "efficiency", "fuel_full_load")
+GRID = ("import_max", "export_max", "price_buy", "price_sell")
 # Several columns may give each of these.
-LISTED = ("prohibited_zones", "zone_start", "zone_end", *SEGMENTS)
+LISTED = ("kind", "prohibited_zones", "zone_start", "zone_end", *SEGMENTS)
 # These hold no plain numbers.
-WORDED = ("name", "kind", "fuel", "in_service", "prohibited_zones", *FORMULAS)
+WORDED = ("name", "kind", "fuel", "in_service", "cyclic", "prohibited_zones", *FORMULAS)
 # These may be shares of the capacity.
 SHARES = ("p_min", "p_previous", "available", "ramp", "ramp_up", "ramp_down", "reserve_max")
 SWITCH = {
@@ -49,6 +54,8 @@ class Column:
     periods: int = 1  # of a ramp: how many of its units of time make an hour
     hourly: bool | None = None  # of a ramp that states its time: False if that is a period
     share: bool = False  # of the unit's capacity
+    hours: float = 1  # of a standing loss: the time in which that much is lost
+    stores_only: bool = False  # its cells in other rows are not read
     priced: bool = False  # it is an amount of fuel, which `fuel_price` multiplies
 
     @cached_property
@@ -111,6 +118,21 @@ class Table:
     base_mva: float | None
     per_unit: bool = False  # whether the base was used
     doubts: list[Doubt] = field(default_factory=list)
+    kinds: dict[int, str] = field(default_factory=dict)  # of the rows that tell, by their number
+
+    @cached_property
+    def is_site(self) -> bool:
+        """Whether it has a store or a grid, so that not every column applies to every row."""
+        return bool({"storage", "grid"} & {*self.kinds.values()})
+
+    def kind(self, row: Row) -> str:
+        """What the unit in `row` is."""
+        return self.kinds.get(row.number, "thermal")
+
+    def fills(self, column: Column, kind: str) -> bool:
+        """Whether the column has something other than 0 for a unit of `kind`."""
+        cells = (row.cell(column.index) for row in self.rows if self.kind(row) == kind)
+        return any(not is_blank(cell) and column.guess(cell) != 0 for cell in cells)
 
     def having(self, *keys: str) -> list[Column]:
         """The columns that have one of `keys`."""

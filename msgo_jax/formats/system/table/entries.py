@@ -12,6 +12,7 @@ from msgo_jax.formats.system.table.summary import describe
 from msgo_jax.formats.tabular.headers import IGNORE
 from msgo_jax.formats.tabular.layout import check_units
 from msgo_jax.model.units import Fuel
+from msgo_jax.plant.kinds import FARM_KINDS
 
 
 def read_entries(table: Table, skipped: list[Row]) -> list[Entry]:
@@ -38,7 +39,7 @@ def read_entries(table: Table, skipped: list[Row]) -> list[Entry]:
                 f"the numbers under {fuel.header.text[:60]!r} are taken for kinds of fuel, and "
                 "ignored. If they are prices, head the column 'Fuel price'."
             )
-    describe(table, len(entries), {"skipped": skipped, "not in service": stopped})
+    describe(table, entries, {"skipped": skipped, "not in service": stopped})
     _warn_of_doubts(table, entries)
     return entries
 
@@ -46,7 +47,7 @@ def read_entries(table: Table, skipped: list[Row]) -> list[Entry]:
 def _check_total(table: Table, skipped: list[Row], entries: list[Entry]) -> None:
     """A total that is not the sum of the units hints at a lost row, or at a unit called Total."""
     totals = [row for row in skipped if re.search("(?i)total|sum", " ".join(row.cells))]
-    if len(totals) != 1 or table.having("p_max_share"):
+    if len(totals) != 1 or table.having("p_max_share") or not table.having("p_max"):
         return
     [row], [column] = totals, table.having("p_max")
     shifted = table.grid.separator == SPACES and len(row.cells) < len(table.columns)
@@ -66,6 +67,7 @@ def _ends_in_sums(table: Table, entries: list[Entry]) -> bool:
     sums = {key: sum(unit.get(key, 0) for _, unit in others) for key in keys}
     close = all(math.isclose(sums[key], last[key], rel_tol=1e-4) for key in keys)
     is_total = len(others) > 1 and close and last.get("p_max", 0) > 0
+    is_total &= table.kind(row) == "thermal"
     if is_total and "name" in last:
         raise InputError(
             f"{table.place(row, last['name'])}: its numbers are the sums of those before it. If it "
@@ -142,7 +144,12 @@ def _warn_of_doubts(table: Table, entries: list[Entry]) -> None:
             doubts.setdefault("nameless", f"{place} has no name. It is read as a unit of its own.")
         if name is not None and names[name] > 1:
             doubts.setdefault("twice", f"{place}: the name repeats. Each is a unit of its own.")
-        if emitting and unit.get("kind", "thermal") == "thermal" and "emission_linear" not in unit:
+        is_firm = table.kind(row) in FARM_KINDS and not unit.keys() & {"kind", "available"}
+        if is_firm and table.having("kind") and not table.is_site:
+            firm = "without a distribution, or a forecast in the profile, it is read as firm."
+            doubts.setdefault("firm", f"{place}: {firm}")
+        burns = unit.get("kind", "thermal") == "thermal" and "carrier" not in unit
+        if emitting and burns and "emission_linear" not in unit:
             doubts.setdefault("clean", f"{place} has no emission data, so it emits nothing.")
     for message in doubts.values():
         warn(message)

@@ -4,13 +4,24 @@ import re
 
 from msgo_jax.errors import InputError
 from msgo_jax.formats.raw.numerals import is_number, readings
-from msgo_jax.formats.system.table.columns import COST, FORMULAS, SEGMENTS, SWITCH, Column
+from msgo_jax.formats.system.table.columns import (
+    COST,
+    EMISSION,
+    FORMULAS,
+    LEVELS,
+    SEGMENTS,
+    SWITCH,
+    Column,
+    Table,
+)
 from msgo_jax.formats.system.table.formulas import has_formulas
+from msgo_jax.formats.system.table.fuel import name_fuel
 from msgo_jax.formats.tabular.headers import IGNORE, find_column, parse_header
 from msgo_jax.formats.tabular.layout import Layout
-from msgo_jax.formats.tabular.words import says, spelt_key
+from msgo_jax.formats.tabular.words import factors, meaning, says, spells, spelt_key
 
 _SERIAL = ("", "no", "nr", "number", "index", "i", "id")
+_ENERGY = factors("energy")
 _RANGE = re.compile(r"\W*\d[\d.]*\D+\d")  # "210-240", "[210, 240]"
 
 
@@ -29,13 +40,12 @@ def name_columns(layout: Layout, choices: dict[str, str]) -> list[Column]:
         column.header = column.header._replace(measure=given.measure or column.header.measure)
     _choose_names(columns)
     for column in columns:
-        column.key = column.key or _spelt(column)
+        column.key = name_fuel(column) or column.key or _spelt(column)
         column.family = column.header.family
     shares = ("%", "share", "pu") if is_pypsa(columns) else ("%", "share")
     for column in columns:
         if column.key == "p_max" and column.header.amount in shares:
             column.key = "p_max_share"
-    _read_loosely(columns)
     _read_groups(layout.groups, columns)
     return columns
 
@@ -43,6 +53,42 @@ def name_columns(layout: Layout, choices: dict[str, str]) -> list[Column]:
 def is_pypsa(columns: list[Column]) -> bool:
     """Whether the table is PyPSA's, whose limits and ramps are shares of `p_nom`."""
     return any(column.header.stem == "pnom" and column.key in ("", "p_max") for column in columns)
+
+
+def has_pypsa_size(table: Table) -> bool:
+    """Whether the table has the size of PyPSA's storage units or of its stores, as it spells it."""
+    return sum(column.header.text in ("p_nom", "e_nom") for column in table.columns) == 1
+
+
+def site_key(column: Column) -> str:
+    """The column's key in a table with a store or a grid. Its unit tells energy from power."""
+    header = column.header
+    key, is_energy = meaning("site", header.stem) or "", header.amount in _ENERGY
+    if column.given or (column.key and not (is_energy and key in ("energy_max", *LEVELS))):
+        key = column.key
+    elif key == "energy_max" and not is_energy and header.amount not in ("%", "share", "pu"):
+        key = key if not header.amount and spells("kind.energy", header.stem) else ""
+    return "soc_max" if key == "energy_max" and header.amount in ("%", "share", "pu") else key
+
+
+def name_the_rest(table: Table) -> None:
+    """Give the keys that depend on the kinds of the rows, and on which keys are still free."""
+    columns = table.columns
+    for column in columns if table.is_site else ():
+        column.key = site_key(column)
+    _read_loosely(table)
+    ratings = table.having("p_rated") or [
+        c for c in table.having("") if table.kinds and spells("kind.rating", c.header.stem)
+    ]
+    if len(ratings) == 1 and not table.having("p_max"):
+        ratings[0].key = "p_max"
+    # Among power plants, an emission per MWh may as well be per MWh of fuel.
+    emissions = [c for c in table.having("") if c.header.mass and c.header.order == 1]
+    emissions = [c for c in emissions if spells("stray.emission_rate", c.header.stem)]
+    of_fuel = not table.is_site and any(c.header.per_power != "kw" for c in emissions)
+    lettered = any(c.header.symbol and c.family == "emission" for c in columns)
+    if len(emissions) == 1 and not (of_fuel or lettered or table.having(*EMISSION, FORMULAS[1])):
+        emissions[0].key, emissions[0].reasons = "emission_linear", ["of the output"]
 
 
 def _spelt(column: Column) -> str:
@@ -63,10 +109,12 @@ def _spelt(column: Column) -> str:
     return "" if key in ("count", "name", *FORMULAS) or empty or fractions or switches else key
 
 
-def _read_loosely(columns: list[Column]) -> None:
+def _read_loosely(table: Table) -> None:
     """Read a header such as "Cost" or "p_nom" if it is the only one that could give its key."""
+    columns = table.columns
     taken = {column.key for column in columns}
-    if taken & {"cost_formula", "heat_rate"} or any(c.header.symbol and not c.key for c in columns):
+    burns = "heat_rate" in taken and not table.is_site
+    if burns or "cost_formula" in taken or any(c.header.symbol and not c.key for c in columns):
         taken |= set(COST)
     if "fuel_price" not in taken:
         taken |= {"heat_rate", "efficiency"}

@@ -19,7 +19,7 @@ from msgo_jax.formats.system.table.doubts import stop_at_doubts
 from msgo_jax.formats.system.table.entries import read_entries
 from msgo_jax.formats.system.table.naming import name_columns
 from msgo_jax.formats.system.table.resolve import resolve_columns
-from msgo_jax.formats.system.table.scales import currency, emission_unit
+from msgo_jax.formats.system.table.scales import currency, emission_unit, power_unit
 from msgo_jax.formats.tabular.headers import parse_header
 from msgo_jax.formats.tabular.layout import (
     MAX_TITLE_ROWS,
@@ -72,6 +72,8 @@ def sheet_document(sheet: Sheet, columns: Any, base_mva: float | None = None) ->
     stop_at_doubts(table)
     entries = read_entries(table, layout.skipped)
     document |= {"name": PurePath(sheet.origin).stem, "units": [entry.unit for entry in entries]}
+    if (shown := power_unit(table)) != "MW":
+        document["power_unit"] = shown
     if losses := _losses(document["units"]):
         document["losses"] = losses
     if (demand := table_demand(table, layout)) is not None:

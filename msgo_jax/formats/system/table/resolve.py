@@ -17,9 +17,11 @@ from msgo_jax.formats.system.table.columns import (
 )
 from msgo_jax.formats.system.table.formulas import formula_numbers
 from msgo_jax.formats.system.table.fuel import price_fuel
-from msgo_jax.formats.system.table.kinds import refuse_other_kinds
+from msgo_jax.formats.system.table.kinds import tell_kinds
+from msgo_jax.formats.system.table.naming import name_the_rest
 from msgo_jax.formats.system.table.scales import scale_columns
 from msgo_jax.formats.system.table.segments import scale_segments
+from msgo_jax.formats.system.table.store_columns import claim_efficiency, scale_store_columns
 from msgo_jax.formats.system.table.strays import judge_strays
 from msgo_jax.formats.tabular.headers import IGNORE
 
@@ -30,10 +32,12 @@ _WEATHER = ("weibull_shape", "lognormal_mu", "beta_alpha")
 
 def resolve_columns(table: Table) -> None:
     """Take the steps in order. Rows that only continue a list beside the units are dropped."""
+    tell_kinds(table)
+    name_the_rest(table)
+    claim_efficiency(table)
     read = [c for c in table.columns if c.is_read or (c.header.symbol and not c.key)]
     rows = [row for row in table.rows if not all(is_blank(row.cell(c.index)) for c in read)]
     table.rows = rows or table.rows
-    refuse_other_kinds(table)
     _set_notation(table, [column for column in read if column.key not in WORDED])
     with np.errstate(over="ignore", invalid="ignore"):
         read_letters(table)
@@ -41,6 +45,7 @@ def resolve_columns(table: Table) -> None:
         _check_missing(table)
         (scale_segments if table.having("segment_rate") else price_fuel)(table)
         scale_columns(table)
+        scale_store_columns(table)
     _check_repeats(table)
 
 
@@ -63,8 +68,9 @@ def _set_notation(table: Table, numeric: list[Column]) -> None:
 
 def _check_missing(table: Table) -> None:
     """A table needs a capacity, a curve, and both halves of each pair."""
-    missing = [] if table.having("p_max") else ["p_max"]
-    if not table.having(*_CURVES, *_WEATHER, ""):  # a letter that is still open may be a cost
+    missing = [] if table.having("p_max") or table.is_site else ["p_max"]
+    # A letter that is still open may be a cost.
+    if not table.having(*_CURVES, *_WEATHER, "") and not table.is_site:
         missing.append("a cost")
     if missing:
         headers = ", ".join(repr(c.header.text[:30]) for c in table.columns[:30] if c.header.text)

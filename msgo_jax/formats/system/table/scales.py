@@ -7,25 +7,28 @@ import numpy as np
 
 from msgo_jax.errors import figure
 from msgo_jax.formats.raw.numerals import Percentage, plain_signs
-from msgo_jax.formats.system.table.columns import FORMULAS, SHARES, Column, Table
+from msgo_jax.formats.system.table.columns import FORMULAS, RATINGS, SHARES, Column, Table
 from msgo_jax.formats.system.table.doubts import flag
 from msgo_jax.formats.system.table.fuel import HEAT
 from msgo_jax.formats.system.table.naming import is_pypsa
 from msgo_jax.formats.tabular.headers import IGNORE, MEGAWATTS, TERMS, Header, parse_header
 from msgo_jax.formats.tabular.words import KEYS, TABLE, factors, says
 
+_SITE_PRICES = ("price_buy", "price_sell", "cost_wear")
+_SITE_LIMITS = ("discharge_max", "charge_max", "import_max", "export_max")
 # The power of P that each coefficient multiplies.
 _ORDERS = {
     **{f"{curve}_{term}": n for curve in ("cost", "emission") for n, term in enumerate(TERMS)},
     **dict.fromkeys(("valve_amplitude", "emission_exp_amplitude", "fuel_price", *FORMULAS), 0),
     **dict.fromkeys(("valve_frequency", "emission_exp_rate", "variable_om", "heat_rate"), 1),
     **dict.fromkeys(("cost_direct", "cost_reserve", "cost_penalty"), 1),
-    **dict.fromkeys(("emission_reserve", "emission_penalty"), 1),
+    **dict.fromkeys(("emission_reserve", "emission_penalty", *_SITE_PRICES), 1),
 }
 _IN_AN_HOUR = {unit: int(count) for unit, count in factors("time").items()}
 _PERIODS = dict.fromkeys(("", "period", "timeperiod", "interval"), 1) | _IN_AN_HOUR
 _CENTS, _SAME_MONEY = ("¢", "c", "ct", "cent", "cents"), TABLE["unit"]["money"]
 _PLAUSIBLE_PRICES = (1, 1000)  # money per MWh
+_DEAREST_ENERGY = 20_000  # dollars, euros or pounds per MWh
 
 
 def scale_columns(table: Table) -> None:
@@ -39,8 +42,16 @@ def scale_columns(table: Table) -> None:
 def limit_unit(table: Table) -> str:
     """The unit of the limits, which powers without one of their own have too."""
     upper, lower = (c.header.amount if c else "" for c in map(table.first, ("p_max", "p_min")))
-    unit = upper or lower
+    others = table.having(*_SITE_LIMITS, "energy_max")
+    stated = (column.header.amount.removesuffix("h") for column in others)
+    unit = upper or lower or next(filter(None, stated), "")
     return unit if unit in MEGAWATTS or upper == "pu" else "mw"
+
+
+def power_unit(table: Table) -> str:
+    """The unit in which results show power: the nearest to that of the limits."""
+    size = MEGAWATTS.get(limit_unit(table), 1)
+    return "kW" if size <= 1e-3 else "GW" if size >= 1e3 else "MW"
 
 
 def capacities(table: Table) -> np.ndarray:
@@ -98,20 +109,23 @@ def _amount(table: Table, column: Column, unit: str | None, needed: str) -> None
             _check_small(table, column)
     else:
         cause = f"{key} must be in {needed}. Convert it and its header"
-        table.doubt([column], f"{cause}, or if it is, give it the key {key}_mw")
+        remedy = f"{cause}, or if it is, give it the key {key}_mw"
+        if unit == "kva":
+            remedy = f"kVA is no real power. Convert it, or at a power factor of 1 give it {key}_kw"
+        table.doubt([column], remedy)
 
 
 def _share(table: Table, column: Column) -> None:
     """A share of the capacity. Whether 0.5 under "%" is a half, its author must say."""
-    key, largest = column.key.removesuffix("_share"), _largest(column)
+    key, most = column.key.removesuffix("_share"), largest(column)
     percent = column.header.amount == "%"
     column.share, column.scale = True, 0.01 if percent else 1
     column.reasons.append("a share of p_max")
     if parse_header(column.given).measure:
         return
-    if percent and 0 < largest <= 1:
+    if percent and 0 < most <= 1:
         table.suggest(column, "it says percent, but is at most 1", f"{key}_share", f"{key}_percent")
-    elif not percent and largest > 2 and not key.startswith("ramp"):
+    elif not percent and most > 2 and not key.startswith("ramp"):
         table.suggest(column, "it is too large for a share", f"{key}_percent", f"{key}_mw")
 
 
@@ -120,7 +134,7 @@ def _check_small(table: Table, column: Column) -> None:
     key, capacity = column.key, table.first("p_max")
     large = capacity and len(capacity.numbers) and np.median(capacity.numbers) >= 10
     whole = not key.startswith("ramp") and not (column.numbers % 1).any()
-    if not large or whole or not 0 < _largest(column) <= 1:
+    if not large or whole or not 0 < largest(column) <= 1:
         return
     cause = "it is at most 1, so it seems to be a share of the capacity"
     if column.given:
@@ -129,7 +143,7 @@ def _check_small(table: Table, column: Column) -> None:
         table.suggest(column, cause, f"{key}_share", f"{key}_{limit_unit(table)}")
 
 
-def _largest(column: Column) -> float:
+def largest(column: Column) -> float:
     """The column's largest number, or 0 if a workbook says itself that they are percentages."""
     shown = any(isinstance(cell, Percentage) for cell in column.cells)
     return 0 if shown else np.max(column.numbers, initial=0)
@@ -158,26 +172,38 @@ def _coefficient(table: Table, column: Column) -> None:
     header, key, order = column.header, column.key, _ORDERS[column.key]
     understood = header.order is not None or header.amount in HEAT or key == "fuel_price"
     scaled = says("stray.scaled_unit", header.measure) and not understood
-    named = key in ("cost_linear", "cost_constant", "variable_om") and not header.symbol
+    named = key in ("cost_linear", "cost_constant", "variable_om", *_SITE_PRICES)
+    named = named and not header.symbol
     if key == "cost_constant" and says("stray.long_term", header.per) and not column.given:
         table.ask(column, "it is no cost of an hour's running", IGNORE)
     elif scaled or says("stray.foreign_unit", header.measure):
         table.doubt([column], f"{key} must be unscaled, and by the hour. Convert it and its header")
     elif named and header.per and header.order not in (None, order) and not column.given:
         table.unknown([column], f"its unit is not that of {key}")  # "Fixed cost ($/MW)"
+    elif named and order and table.is_site and header.per in ("w", "kw") and not column.given:
+        table.ask(column, "it is per kW, so it may be no price of energy", IGNORE, key)
     if key != "fuel_price":
         unit = header.per_power or ("mw" if key == "heat_rate" else _curve_unit(table))
         column.power = table.megawatts(unit) or 1
         column.scale /= column.power**order
         if column.power != 1 and (order or key in FORMULAS):
-            column.reasons.append(f"for P in units of {figure(column.power)} MW")
+            per_energy = f"times {figure(1 / column.power)}, to a figure per MWh"
+            curved = f"for P in units of {figure(column.power)} MW"
+            column.reasons.append(per_energy if order == 1 and not header.symbol else curved)
     if _is_money(column):
         column.scale *= _money(header.amount)[1]
+    is_dear = named and order and largest(column) * column.scale > _DEAREST_ENERGY
+    if (
+        is_dear
+        and table.is_site
+        and _SAME_MONEY.get(header.amount, header.amount) in ("$", "€", "£")
+    ):
+        table.warn(f"{table.label(column)} is high for energy. Is it in cents, or an investment?")
 
 
 # What reads the unit of measure of each key. A key that is not here has none.
 _QUANTITIES: dict[str, Callable[[Table, Column], None]] = {
-    **dict.fromkeys(("p_min", "p_max", "p_rated", "p_previous", "available"), _power),
+    **dict.fromkeys(("p_min", *RATINGS, *_SITE_LIMITS, "p_previous", "available"), _power),
     **dict.fromkeys(("reserve_max", "zone_start", "zone_end", "prohibited_zones"), _power),
     **dict.fromkeys(("ramp", "ramp_up", "ramp_down"), _ramp),
     "p_max_share": _share,
@@ -199,7 +225,10 @@ def _check_curve_unit(table: Table) -> None:
     if stated or not bare or table.megawatts(unit) == 1:
         return
     slope = table.first("cost_linear") or bare[0]
-    typical = np.median(np.abs(slope.numbers)) if len(slope.numbers) else 0
+    numbers = slope.numbers[slope.numbers != 0] if table.is_site else slope.numbers
+    if table.is_site and not any(column.numbers.any() for column in bare):
+        return
+    typical = np.median(np.abs(numbers)) if len(numbers) else 0
     low, high = _PLAUSIBLE_PRICES
     own, usual = (f"{slope.key}_per_{power}" for power in (unit, "mw"))
     if not low <= typical / slope.power <= high:
@@ -225,7 +254,9 @@ def _rate(header: Header) -> tuple[str, str]:
 
 def _is_money(column: Column) -> bool:
     """Whether the column's unit, if it has one, starts with a currency."""
-    of_cost = column.key.startswith(("cost_", "valve_amplitude", "variable_om", "fuel_price"))
+    of_cost = column.key.startswith(
+        ("cost_", "price_", "valve_amplitude", "variable_om", "fuel_price")
+    )
     of_fuel = column.priced or column.header.amount in HEAT
     return of_cost and (column.header.in_money or not of_fuel)
 

@@ -30,10 +30,9 @@ def judge_strays(table: Table) -> None:
         if spells("stray.status", column.header.stem):
             _judge_status(table, column)
         elif not _has_values(column):
-            farms = any(cell.lower() in ("wind", "solar") for cell in column.cells)
-            if farms and not table.having("p_rated"):
-                advice = "Without the distribution of its wind or sun, a farm is read as firm."
-                _warn(table, column, advice)
+            continue
+        elif _may_limit_site(table, column):
+            table.unknown([column], "the header is unknown, but may matter to a store or a grid")
         elif not says("stray.outside", words) and not _judge_header(table, column, strays):
             unexplained += [] if says("stray.unrelated", words) else [column]
     if unexplained:
@@ -46,6 +45,12 @@ def _has_values(column: Column) -> bool:
     if zeros and column.header.text and not says("stray.derating", column.header.stem):
         return False
     return any(is_number(cell) or _VALUE.match(cell) or is_formula(cell) for cell in column.cells)
+
+
+def _may_limit_site(table: Table, column: Column) -> bool:
+    words = spaced_words(column.header.text)
+    filled = table.fills(column, "storage") or table.fills(column, "grid")
+    return filled and bool(says("stray.site", words)) and not says("stray.lifetime", words)
 
 
 def _warn(table: Table, column: Column, advice: str) -> None:
@@ -134,6 +139,8 @@ def _judge_gaps(table: Table, unexplained: list[Column]) -> None:
     elif not table.having("p_min"):
         most = np.max(capacity.numbers, initial=100)
         suspects = [c for c in unexplained if c in suspects or (np.abs(c.numbers) <= most).all()]
+    if table.is_site:
+        suspects = [column for column in suspects if table.fills(column, "thermal")]
     if suspects:
         lacking = [key for key in ("p_max", "p_min") if not table.having(key)] + gaps
         cause = f"unknown, and no column gives {' or '.join(lacking)}"
