@@ -25,7 +25,9 @@ _SYMBOL = re.compile(f"{_FAMILY}([a-h]|[abc][012]|{'|'.join(GREEK.values())})i?{
 # LaTeX's markup: "\mathrm", "\", "{"
 _LATEX = re.compile(r"\\(?:text(?:bf|it|rm)?|math(?:rm|bf|it))|[\\{}]")
 _FORMULA = re.compile(r"^\$([^$/]*)\$")  # "$P_i^{\min}$"
-_BRACKETED_NAME = re.compile(r"\((min|max|i|up|down)\)")  # "P(min)", where the brackets are no unit
+_BRACKETED_NAME = re.compile(  # "P(min)", where the brackets are no unit
+    r"\((min|max|i|up|down|round.?trip|one.?way|(?:dis)?charge|(?<=soc \()(?:initial|final))\)"
+)
 _SIGNED_RAMP = re.compile(r"^ramp ?([-+])(?= ?[(\[]|$)")
 _SHARE = "percent(?:age)?|pct|share|frac(?:tion)?"
 _HEAT = "m{0,2}btu|[gmk]j|[gmk]cal"

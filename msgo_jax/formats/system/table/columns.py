@@ -21,7 +21,9 @@ FORMULAS = ("cost_formula", "emission_formula")
 SEGMENTS = ("segment_end", "segment_rate")
 RATINGS = ("p_max", "p_rated", "discharge_max", "import_max")  # each may give a unit's capacity
 LEVELS = ("energy_min", "soc_max", "energy_initial", "energy_final")
-EFFICIENCIES = ("efficiency_charge", "efficiency_discharge", "efficiency_round_trip")
+_EACH_WAY = ("efficiency_charge", "efficiency_discharge")
+EFFICIENCIES = (*_EACH_WAY, "efficiency_one_way", "efficiency_round_trip")
+SIZES = ("energy_max", "soc_max", "max_hours", "c_rate")  # a store needs one of these
 FUEL_RATES = ("heat_rate", "efficiency", "fuel_full_load")
 GRID = ("import_max", "export_max", "price_buy", "price_sell")
 # Several columns may give each of these.
@@ -88,7 +90,8 @@ class Column:
         """The keys of a unit that the column gives."""
         if self.key in FORMULAS:
             return tuple(self.key.replace("formula", term) for term in TERMS)
-        return ("ramp_up", "ramp_down") if self.key == "ramp" else (self.key,)
+        both = {"ramp": ("ramp_up", "ramp_down"), "efficiency_one_way": _EACH_WAY}
+        return both.get(self.key, (self.key,))
 
     def guess(self, text: str) -> float | None:
         """The number in `text`: in the table's notation, or failing that in the other."""

@@ -148,6 +148,10 @@ def _warn_of_doubts(table: Table, entries: list[Entry]) -> None:
         if is_firm and table.having("kind") and not table.is_site:
             firm = "without a distribution, or a forecast in the profile, it is read as firm."
             doubts.setdefault("firm", f"{place}: {firm}")
+        if unit.get("available") == 0 and table.is_site:
+            doubts.setdefault(
+                "idle", f"{place} gives nothing, since its 'available' is 0, not blank."
+            )
         burns = unit.get("kind", "thermal") == "thermal" and "carrier" not in unit
         if emitting and burns and "emission_linear" not in unit:
             doubts.setdefault("clean", f"{place} has no emission data, so it emits nothing.")

@@ -28,6 +28,8 @@ def name_fuel(column: Column) -> str:
     flow = _FLOW.search(column.given) or _FLOW.search(text)
     if not flow or column.key not in ("", *FUEL_RATES, "cost_constant"):
         return ""
+    if not column.key and (says("fuel.other", text) or not says("fuel.use", header.stem)):
+        return ""
     idle = column.key == "cost_constant" or (not column.key and says("fuel.no_load", text))
     column.header = header._replace(measure=f"{flow[1]}/{'' if idle else flow[2] or ''}h")
     if idle and flow[2]:  # for each kW of the rating

@@ -5,7 +5,7 @@ from pathlib import PurePath
 from msgo_jax.errors import InputError
 from msgo_jax.formats.raw.numerals import is_blank, readings
 from msgo_jax.formats.raw.sheet import Row
-from msgo_jax.formats.system.table.columns import SWITCH, Column, Table
+from msgo_jax.formats.system.table.columns import GRID, SIZES, SWITCH, Column, Table
 from msgo_jax.formats.system.table.naming import has_pypsa_size, is_pypsa, site_key
 from msgo_jax.formats.tabular.headers import spaced_words
 from msgo_jax.formats.tabular.words import says, spells
@@ -20,10 +20,9 @@ _NO_CAPACITY = (
     "'Capacity (MWh)' or 'Duration (h)'. If it is a generator, change this cell."
 )
 _NO_SOURCE = (
-    "this is no source of power. Delete it: a load goes in --demand or --profile, and an "
-    "inverter's loss in the store's efficiency."
+    "this is no source of power. Delete it: a load goes in --demand or --profile, an inverter's "
+    "loss in the store's efficiency, and exports in the grid's 'Export limit (kW)'."
 )
-_SIZES = ("energy_max", "soc_max", "max_hours", "c_rate")
 # In the order in which they prevail: a "Solar battery" is a store.
 _WORDS = ("storage", "thermal", "grid", "solar", "wind")
 
@@ -39,7 +38,7 @@ def tell_kinds(table: Table) -> None:
     worded = [*types, *table.having("name")]
     signs = {column: kind for column in columns if (kind := _shown_by(column))}
     others = [column for column in columns if column not in worded and not column.is_read]
-    sizes = [column for column in columns if site_key(column) in _SIZES]
+    sizes = [column for column in columns if site_key(column) in SIZES]
     in_file = is_pypsa(columns) and PurePath(table.grid.origin).stem == "storage_units"
     for row in rows:
         said = {column: kind for column in worded if (kind := _said(table, row, column))}
@@ -58,9 +57,15 @@ def tell_kinds(table: Table) -> None:
         tells = any(_said(table, row, column) not in ("", "thermal") for row in rows)
         if column.key == "carrier" or (tells and not column.key):
             column.key = "kind"
-    for row in rows if table.is_site else ():
-        for column in worded:
-            if row.number not in table.kinds and spells("kind.other", _words(row, column)):
+    if table.is_site and any(site_key(column) in (*SIZES, *GRID) for column in columns):
+        _refuse_equipment(table, [row for row in rows if row.number not in table.kinds], worded)
+
+
+def _refuse_equipment(table: Table, rows: list[Row], worded: list[Column]) -> None:
+    """A load would be read as a generator, unless a p_min says that it takes power."""
+    for row in rows:
+        for column in () if any(_is_filled(row, c) for c in table.having("p_min")) else worded:
+            if spells("kind.other", _words(row, column)):
                 raise _refusal(table, row, column, _NO_SOURCE)
 
 

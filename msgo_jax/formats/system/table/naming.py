@@ -8,6 +8,7 @@ from msgo_jax.formats.system.table.columns import (
     COST,
     EMISSION,
     FORMULAS,
+    GRID,
     LEVELS,
     SEGMENTS,
     SWITCH,
@@ -66,6 +67,8 @@ def site_key(column: Column) -> str:
     key, is_energy = meaning("site", header.stem) or "", header.amount in _ENERGY
     if column.given or (column.key and not (is_energy and key in ("energy_max", *LEVELS))):
         key = column.key
+    elif key in ("import_max", "export_max") and header.per_power:
+        key = "price_buy" if key == "import_max" else "price_sell"
     elif key == "energy_max" and not is_energy and header.amount not in ("%", "share", "pu"):
         key = key if not header.amount and spells("kind.energy", header.stem) else ""
     return "soc_max" if key == "energy_max" and header.amount in ("%", "share", "pu") else key
@@ -73,9 +76,10 @@ def site_key(column: Column) -> str:
 
 def name_the_rest(table: Table) -> None:
     """Give the keys that depend on the kinds of the rows, and on which keys are still free."""
-    columns = table.columns
+    columns, has_stores = table.columns, "storage" in table.kinds.values()
     for column in columns if table.is_site else ():
-        column.key = site_key(column)
+        if (key := site_key(column)) in GRID or has_stores:
+            column.key = key
     _read_loosely(table)
     ratings = table.having("p_rated") or [
         c for c in table.having("") if table.kinds and spells("kind.rating", c.header.stem)

@@ -4,7 +4,14 @@ import math
 from typing import Any, NamedTuple
 
 from msgo_jax.errors import InputError
-from msgo_jax.formats.raw.numerals import UNCALCULATED, Percentage, is_blank, rounded, scaled
+from msgo_jax.formats.raw.numerals import (
+    UNCALCULATED,
+    Percentage,
+    is_blank,
+    is_number,
+    rounded,
+    scaled,
+)
 from msgo_jax.formats.raw.sheet import Row
 from msgo_jax.formats.system.table.columns import (
     COST,
@@ -18,6 +25,7 @@ from msgo_jax.formats.system.table.columns import (
     PAIRS,
     RATINGS,
     SHARES,
+    SIZES,
     SWITCH,
     WORDED,
     Column,
@@ -91,7 +99,7 @@ def read_row(table: Table, row: Row) -> Entry:
         if key in needed:
             cause = f"{column.key} is blank. Give its value, even if it is 0."
             raise _refusal(table, row, column, cause)
-        if key in foreign and key in unit and key not in _OF_FARMS and kind not in FARM_KINDS:
+        if key in foreign and key in unit and (kind != "thermal" or key not in _OF_FARMS):
             cause = f"a {unit.get('carrier', kind)} unit has no {key}. Clear the cell, or if the "
             raise _refusal(table, row, column, f"{cause}unit is something else, give its type.")
     try:
@@ -217,7 +225,7 @@ def _settle_kind(table: Table, row: Row, unit: Unit) -> set[str]:
 
 def _is_plain(table: Table) -> bool:
     """Whether the table has only the columns of generators."""
-    return not table.having("energy_max", "soc_max", "max_hours", "c_rate", *GRID)
+    return not table.having(*SIZES, *GRID)
 
 
 def _is_generator(table: Table, unit: Unit) -> bool:
@@ -225,9 +233,10 @@ def _is_generator(table: Table, unit: Unit) -> bool:
     if any(map(unit.get, GRID)):
         return False
     lower, is_plain = unit.get("p_min", 0), _is_plain(table)
-    ramps = is_plain and bool({"ramp_up", "ramp_down"} & unit.keys())
-    credited = is_plain and lower < 0 and bool(unit.get("emission_linear"))
-    return lower > 0 or ramps or credited or any(map(unit.get, _FOREIGN["grid"] - {"p_rated"}))
+    ramps, fuels = "ramp_up" in unit or "ramp_down" in unit, is_number(unit.get("fuel", ""))
+    if is_plain and (ramps or fuels or (lower < 0 and unit.get("emission_linear"))):
+        return True
+    return lower > 0 or any(map(unit.get, _FOREIGN["grid"] - {"p_rated"}))
 
 
 def _needed(table: Table, unit: Unit, priced: list[str]) -> set[str]:

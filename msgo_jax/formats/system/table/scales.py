@@ -180,6 +180,8 @@ def _coefficient(table: Table, column: Column) -> None:
         table.doubt([column], f"{key} must be unscaled, and by the hour. Convert it and its header")
     elif named and header.per and header.order not in (None, order) and not column.given:
         table.unknown([column], f"its unit is not that of {key}")  # "Fixed cost ($/MW)"
+    elif key in _SITE_PRICES and header.per and header.order is None:
+        table.doubt([column], f"{key} must be per kWh or MWh. Convert it and its header")
     elif named and order and table.is_site and header.per in ("w", "kw") and not column.given:
         table.ask(column, "it is per kW, so it may be no price of energy", IGNORE, key)
     if key != "fuel_price":
@@ -222,6 +224,11 @@ def _check_curve_unit(table: Table) -> None:
     if bare and len(stated) > 1:
         cause = "no unit of power is stated, and the other coefficients differ in theirs"
         table.doubt(bare, f"{cause}. Put it in the header")
+    in_megawatts = any(MEGAWATTS.get(column.header.amount) == 1 for column in table.columns)
+    for price in table.having(*_SITE_PRICES) if in_megawatts and not stated else ():
+        if 0 < largest(price) < 1:
+            keys = [f"{price.key}_per_{energy}" for energy in ("kwh", "mwh")]
+            table.ask(price, "it states no unit, and is small for a price per MWh", *keys)
     if stated or not bare or table.megawatts(unit) == 1:
         return
     slope = table.first("cost_linear") or bare[0]

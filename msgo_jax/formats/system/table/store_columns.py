@@ -5,7 +5,7 @@ from dataclasses import replace
 from msgo_jax.errors import figure
 from msgo_jax.formats.system.table.columns import EFFICIENCIES, LEVELS, Column, Table
 from msgo_jax.formats.system.table.doubts import flag
-from msgo_jax.formats.system.table.naming import is_pypsa
+from msgo_jax.formats.system.table.naming import has_pypsa_size, is_pypsa
 from msgo_jax.formats.system.table.scales import largest, limit_unit
 from msgo_jax.formats.tabular.headers import IGNORE, parse_header
 from msgo_jax.formats.tabular.words import factors, says, spells
@@ -19,7 +19,11 @@ def claim_efficiency(table: Table) -> None:
     for column in [c for c in table.columns if spells("stray.efficiency", c.header.stem)]:
         if column.given or not table.fills(column, "storage"):
             continue
-        own = replace(column, key="efficiency_round_trip", reasons=[], stores_only=True)
+        texts = [
+            row.cell(column.index) if table.kind(row) == "storage" else "" for row in table.rows
+        ]
+        own = replace(column, texts=texts, key="efficiency_round_trip", stores_only=True)
+        own.reasons = []
         burns = table.having("fuel_price") and not table.having("heat_rate", "fuel_full_load")
         if burns and table.fills(column, "thermal"):
             table.columns.append(own)
@@ -27,7 +31,7 @@ def claim_efficiency(table: Table) -> None:
             table.columns[table.columns.index(column)] = own
         table.warn(
             f"a store's {column.header.text[:60]!r} is taken as that of the round trip. If it is "
-            "not, give the columns 'Charge efficiency' and 'Discharge efficiency' in its place."
+            "not, give it in a column 'One-way efficiency'."
         )
 
 
@@ -89,6 +93,11 @@ def _level(table: Table, column: Column) -> None:
         column.scale = _ENERGY.get(unit or own) or table.megawatts(limit_unit(table)) or 1
         if column.scale != 1:
             column.reasons.append(f"times {figure(column.scale)}, to MWh")
+        is_large = any(largest(capacity) >= 10 for capacity in table.having("energy_max"))
+        is_bare = not unit and key in LEVELS and not has_pypsa_size(table)
+        if is_bare and is_large and 0 < largest(column) <= 1:
+            cause = "it is at most 1, so it seems to be a share of the capacity"
+            table.suggest(column, cause, f"{key}_share", f"{key}_{own}")
 
 
 def _ratio(table: Table, column: Column) -> None:
@@ -106,6 +115,8 @@ def _ratio(table: Table, column: Column) -> None:
         table.doubt([column], f"{key} must be in percent, or a share")
     elif percent and not stated and 0 < most <= 1:
         table.suggest(column, "it says percent, but is at most 1", f"{key}_share", f"{key}_percent")
+    elif percent and key not in LEVELS and any(0 < number <= 1 for number in column.numbers):
+        table.doubt([column], "it mixes percentages and shares. Write all in one way")
 
 
 def _standing_loss(table: Table, column: Column) -> None:

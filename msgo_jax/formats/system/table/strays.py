@@ -12,7 +12,7 @@ from msgo_jax.formats.system.table.formulas import has_formulas, is_formula
 from msgo_jax.formats.system.table.fuel import HEAT
 from msgo_jax.formats.system.table.scales import is_ramp_unit
 from msgo_jax.formats.tabular.headers import IGNORE, TERMS, spaced_words
-from msgo_jax.formats.tabular.words import KEYS, says, spells, spelt_key
+from msgo_jax.formats.tabular.words import KEYS, TABLE, says, spells, spelt_key
 
 _VALUE = re.compile(r"[-+\[($€£ ]*[.,]?\d")  # how a cell with figures starts: "40%", "[110 120]"
 _STEMS = {key.replace("_", ""): key for key in KEYS if len(key) > 5}
@@ -32,7 +32,8 @@ def judge_strays(table: Table) -> None:
         elif not _has_values(column):
             continue
         elif _may_limit_site(table, column):
-            table.unknown([column], "the header is unknown, but may matter to a store or a grid")
+            cause = "the header is unknown, but may matter to a store or a grid, whose keys include"
+            table.unknown([column], f"{cause} {', '.join(TABLE['site'])}")
         elif not says("stray.outside", words) and not _judge_header(table, column, strays):
             unexplained += [] if says("stray.unrelated", words) else [column]
     if unexplained:
@@ -145,6 +146,7 @@ def _judge_gaps(table: Table, unexplained: list[Column]) -> None:
         lacking = [key for key in ("p_max", "p_min") if not table.having(key)] + gaps
         cause = f"unknown, and no column gives {' or '.join(lacking)}"
         table.unknown(suspects, cause)
+    gaps = [] if table.is_site else gaps
     zero = f"no column gives {' or '.join(gaps)}, which counts as 0. These are " if gaps else ""
     names = ", ".join(repr(column.header.text[:40]) for column in unexplained[:40])
     table.warn(

@@ -75,6 +75,10 @@ READ = [
     (battery("DoD (%)", 80), STORE | {"energy_min": 0.08}),
     (battery("Depth of discharge,Min SOC (%)", "0.8,20"), STORE | {"energy_min": 0.08}),
     (battery("Round-trip efficiency (%)", 81), STORE | EACH_WAY),
+    (battery("Charge/discharge efficiency (%)", 90), STORE | EACH_WAY),
+    (battery("Efficiency (round trip)", 0.81), STORE | EACH_WAY),
+    (battery("SOC (initial)", 0.5), STORE | {"energy_initial": 0.2}),
+    (grid("Export (kW),Sell ($/kWh)", "60,0.05"), GRID | {"p_min": -0.06, "price_sell": 50}),
     (battery("RTE", 0.81), STORE | EACH_WAY),
     (battery("η_ch,Discharge efficiency", "0.9,90%"), STORE | EACH_WAY),
     (battery("RTE,Charge efficiency", "72,90"), STORE | EACH_WAY | {"efficiency_discharge": 0.8}),
@@ -120,6 +124,10 @@ READ = [
         PYPSA
         | EMPTY
         | {"p_min": -1200, "p_max": 1200, "energy_max": 18, "energy_min": 2, "energy_initial": 6},
+    ),
+    (
+        "Name,Pmax,Cost,Ramp up,P0\nGrid,9,3,9,0",
+        {"p_min": 0, "p_max": 9, "cost_linear": 3, "ramp_up": 9, "p_previous": 0},
     ),
     ("name,p_nom,marginal_cost,carrier\nA,5,3,gas", {"p_min": 0, "p_max": 5, "cost_linear": 3}),
 ]
@@ -208,6 +216,11 @@ def test_a_likely_reading_comes_with_a_warning(write, table, warning, expected):
     ("table", "choices"),
     [
         (battery("Initial SOC (%)", 0.5), [STORE | {"energy_initial": 0.2}]),
+        (battery("Initial energy", 0.5), [STORE | {"energy_initial": 0.2}]),
+        (
+            "Name,Power (MW),Buy price\nGrid,0.12,0.25",
+            [GRID, GRID | {"price_buy": 0.25}],
+        ),
         (battery("Initial SOC", 200), [STORE | {"energy_initial": 0.2}]),
         (
             battery("Self-discharge (%)", 2),
@@ -248,6 +261,10 @@ def test_each_flag_that_settles_a_doubt_works(write, table, choices):
         (battery("Min SOC (%),DoD (%)", "10,80"), "differ"),
         (battery("Inverter efficiency (%)", 96), "may matter to a store"),
         (battery("Sell price ($/kWh)", 0.1), "has no price_sell"),
+        (battery("RTE", "90\nBESS,100,400,0.9"), "mixes percentages and shares"),
+        (battery("Wear cost ($/cycle)", 5), "must be per kWh"),
+        (battery("Cost ($/kWh)", "0\nGrid export,80,0,0.05"), "no source of power"),
+        (diesel("Water consumption (L/h)", 8), "no column gives an amount of fuel"),
         (battery("committable", True), "may switch off"),
         (battery("Cost ($/kWh)", "0\nDiesel,100,,"), "it has no cost"),
         (battery("Cost ($/kWh)", "0\nCritical load,80,0,0"), "no source of power"),
