@@ -10,6 +10,7 @@ import numpy as np
 from msgo_jax.errors import InputError, check_format, counted, warn
 from msgo_jax.formats.raw.dataframe import cell_text, is_frame, is_listed, is_series
 from msgo_jax.formats.raw.documents import finite_numbers, plain
+from msgo_jax.formats.raw.numerals import scaled
 from msgo_jax.formats.raw.sheet import Sheet
 from msgo_jax.formats.raw.sources import Source
 from msgo_jax.formats.raw.text import path_name, refuse_options
@@ -19,8 +20,15 @@ from msgo_jax.formats.series.labelled import labelled_sheet
 from msgo_jax.formats.series.moments import with_joined_dates
 from msgo_jax.formats.series.outputs.one_period import table_outputs
 from msgo_jax.formats.series.outputs.schedule import table_schedule
-from msgo_jax.formats.series.outputs.words import check_megawatts, is_figure, is_output
-from msgo_jax.formats.tabular.unit_names import absent_unit, bare_name, unit_labels, unit_order
+from msgo_jax.formats.series.outputs.words import (
+    in_megawatts,
+    is_figure,
+    is_output,
+    stated_power,
+    unit_label,
+    unit_positions,
+)
+from msgo_jax.formats.tabular.unit_names import absent_unit, bare_name, unit_order
 from msgo_jax.plant.system import System
 from msgo_jax.schema.results import FORMAT as RESULT_FORMAT
 from msgo_jax.schema.results import Result
@@ -67,7 +75,7 @@ def _from_file(source: Source, system: System) -> np.ndarray:
     def suits(grid: Sheet) -> bool:
         top = [row.cells[:20] for row in grid.rows[:20]]
         return any(
-            any(map(is_output, cells)) or len(unit_labels(cells, names)) > 1 for cells in top
+            any(map(is_output, cells)) or len(unit_positions(cells, names)) > 1 for cells in top
         )
 
     text = without_brackets(with_joined_dates(source.text), keep_rows=(system.periods or 1) > 1)
@@ -82,12 +90,12 @@ def _from_memory(value: Any, system: System, decimal: str | None) -> np.ndarray:
     if is_frame(value):
         return _from_table(labelled_sheet(value, _IN_MEMORY, decimal), system)
     refuse_options(_IN_MEMORY, "numbers in memory", decimal=decimal)
+    whole = stated_power(cell_text(value.name), _IN_MEMORY) if is_series(value) else None
     if is_series(value) and _has_labels(value):
         if value.index.nlevels == 2 and system.periods:
-            return _from_memory(value.unstack(), system, None)
-        check_megawatts(cell_text(value.name), _IN_MEMORY)
-        labels = [cell_text(label) for label in value.index]
-        return _from_pairs(labels, plain(value.to_list(), _IN_MEMORY), _IN_MEMORY, system)
+            return _from_memory(value.unstack(), system, None) * (whole or 1)
+        labels, entries = [*map(cell_text, value.index)], plain(value.to_list(), _IN_MEMORY)
+        return _from_pairs(labels, entries, _IN_MEMORY, system, whole)
     if isinstance(value, Mapping):
         return _from_document(value, _IN_MEMORY, system)
     if isinstance(value, list | tuple) and any(map(_has_labels, value)):
@@ -99,7 +107,7 @@ def _from_memory(value: Any, system: System, decimal: str | None) -> np.ndarray:
         raise InputError(
             f"A dispatch must be a list of numbers in MW, one for each {each}."
         ) from None
-    return _upright(np.asarray(power), system)  # the audit checks its shape and its values
+    return _upright(np.asarray(power * (whole or 1)), system)  # the audit checks shape and values
 
 
 def _has_labels(value: Any) -> bool:
@@ -144,15 +152,17 @@ def _from_document(document: Any, origin: str, system: System) -> np.ndarray:
     return _in_order(power, labels, origin, system)
 
 
-def _from_pairs(labels: list[str], entries: list[Any], origin: str, system: System) -> np.ndarray:
+def _from_pairs(
+    labels: list[str], entries: list[Any], origin: str, system: System, whole: float | None = None
+) -> np.ndarray:
     """Outputs by label, without the totals and costs among them."""
     known = {bare_name(unit.name) for unit in system.units}
-    kept = [i for i, text in enumerate(labels) if bare_name(text) in known or not is_figure(text)]
-    for i in kept:
-        if bare_name(labels[i]) not in known:
-            check_megawatts(labels[i], origin)
+    bare = [unit_label(label, known) for label in labels]
+    kept = [i for i, text in enumerate(bare) if bare_name(text) in known or not is_figure(text)]
+    factors = in_megawatts([stated_power(labels[i], origin, known) for i in kept], whole, origin)
     outputs = finite_numbers([entries[i] for i in kept], origin, "the dispatch")
-    return _in_order(np.array(outputs), [labels[i] for i in kept], origin, system)
+    power = np.array([*map(scaled, outputs, factors)])
+    return _in_order(power, [bare[i] for i in kept], origin, system)
 
 
 def _listed_outputs(entries: Any, origin: str, system: System, is_bare: bool) -> np.ndarray:

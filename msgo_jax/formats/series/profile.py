@@ -1,20 +1,24 @@
-"""A profile: the demand in each period, and what each unit can give then."""
+"""A profile: the demand in each period, what each unit can give then, and the prices."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from msgo_jax.errors import InputError, counted, figure, note, warn
-from msgo_jax.formats.raw.numerals import Notation, is_blank, rounded, scaled
-from msgo_jax.formats.series.flag_names import prefixed_flags
-from msgo_jax.formats.series.periods.columns import (
+from msgo_jax.formats.raw.numerals import rounded
+from msgo_jax.formats.series.columns.column import (
+    AVAILABLE,
     DEMAND,
+    FLAG,
     POWERS,
     Column,
-    factor,
+    flagged_columns,
     labels,
     numeric_columns,
 )
-from msgo_jax.formats.series.periods.columns import profile_columns as read_columns
+from msgo_jax.formats.series.columns.meanings import read_columns
+from msgo_jax.formats.series.columns.site import check_site, is_site
+from msgo_jax.formats.series.columns.values import Converter
+from msgo_jax.formats.series.flag_names import prefixed_flags
 from msgo_jax.formats.series.periods.length import timed_rows
 from msgo_jax.formats.series.periods.part import extent_of
 from msgo_jax.formats.series.periods.table import PeriodTable
@@ -58,21 +62,23 @@ def with_profile(
         source, names, demand_column, not part, decimal=decimal, encoding=encoding, sheet=sheet
     )
     has_demand = isinstance(document.get(DEMAND), list | tuple)
-    columns = read_columns(table, units, titles, demand_column, not has_demand)
+    flagged = flagged_columns(table, profile_columns)
+    columns = read_columns(table, units, titles, demand_column, flagged, not has_demand)
     used = [column.position for column in columns]
     left = [i for i in table.columns if i not in used]
     table = without_skipped_hours(table, used)
-    rows, hours, cause = timed_rows(table, titles, left, document.get("period_hours"), part)
-    check_periods(len(rows), table.grid.origin)
-    table, changed = table._replace(rows=rows), {**document, "units": units}
+    timeline, hours, cause = timed_rows(table, titles, left, document.get("period_hours"), part)
+    check_periods(len(timeline.rows), table.grid.origin)
+    table, changed = table._replace(rows=timeline.rows), {**document, "units": units}
+    changed.pop("times", None)
+    if timeline.starts:
+        changed["times"] = timeline.starts
     if hours != 1:
         changed.setdefault("period_hours", hours)
-    style = table.grid.notation(row.cell(index) for row in rows for index in used)
-    demands = []
-    for column in columns:
-        values = _values(table, column, units, hours, style)
+    read = Converter(table, columns, changed, hours).read()
+    for column, values in read:
         (changed if column.unit is None else units[column.unit])[column.key] = values
-        demands += [values] * (column.key == DEMAND)
+    demands = [values for column, values in read if column.key == DEMAND]
     if len(demands) > 1:
         changed[DEMAND] = [rounded(sum(parts)) for parts in zip(*demands, strict=True)]
     demand = changed.get(DEMAND)
@@ -81,20 +87,32 @@ def with_profile(
             f"{table.grid.origin}: no column gives the demand of its "
             f"{counted(len(table.rows), 'period')}. Head one Demand, or give --demand_column."
         )
-    _describe(table, columns, left, f"{figure(hours)} h {cause}", demand_column is not None)
+    _describe(table, [column for column, _ in read], units, left, f"{figure(hours)} h {cause}")
+    spare = [i for i in numeric_columns(table) if i in left and i not in dict(flagged)]
+    check_site(table, units, columns, spare)
+    if spare and (demand_column is None or is_site(units)):
+        warn(
+            f"{table.grid.origin}: left out, though they hold numbers: "
+            f"{', '.join(labels(table, spare))}. If one is a unit's, head it with that name, "
+            f"or use {FLAG}=HEADER=UNIT.key or HEADER=ignore. If it is demand, see --demand_column."
+        )
     return changed
 
 
 def _describe(
-    table: PeriodTable, columns: list[Column], left: list[int], length: str, is_chosen: bool
+    table: PeriodTable, columns: list[Column], units: list[Any], left: list[int], length: str
 ) -> None:
-    """Say what was read, and warn of numbers that were left out unasked."""
+    """Say what was read."""
 
     def read(column: Column) -> str:
         [name] = labels(table, [column.position])
-        measure = column.measure or "mw" * (column.key in POWERS)
+        measure = (column.measure or "mw") * (column.key in POWERS)
         typed = measure.replace("mw", "MW").replace("kw", "kW").replace("gw", "GW")
-        return name if measure in name.lower() else f"{name} in {typed}"
+        text = name if measure in name.lower() else f"{name} in {typed}"
+        if column.unit is None:
+            return text
+        target = units[column.unit]["name"][:60] + f".{column.key}" * (column.key != AVAILABLE)
+        return text if name.startswith(target) else f"{text} as {target}"
 
     parts = {
         "demand": " + ".join(read(column) for column in columns if column.key == DEMAND),
@@ -104,39 +122,3 @@ def _describe(
     details = "; ".join(f"{label}: {text}" for label, text in parts.items() if text)
     origin, periods = table.grid.origin, counted(len(table.rows), "period")
     note(f"{origin}: {periods} of {length}{extent_of(table, 0, -1)}.\n  {details}")
-    if (numeric := [i for i in numeric_columns(table) if i in left]) and not is_chosen:
-        warn(
-            f"{origin}: left out, though they hold numbers: {', '.join(labels(table, numeric))}. "
-            "If one limits a unit, head it with that unit's name. If it is demand, see "
-            "--demand_column."
-        )
-
-
-def _values(
-    table: PeriodTable, column: Column, units: list[Any], hours: float, style: Notation
-) -> list[Any]:
-    """A column's numbers in the units of a system file, with None where there is no weather."""
-    grid, index, header = table.grid, column.position, table.header.cell(column.position)
-    place = f"{grid.origin}, {header[:80] or grid.column_name(index)}"
-    size = None if column.unit is None else _rating(units[column.unit])
-    scale, is_power = factor(column, size, hours, place), column.key in POWERS
-    values = [
-        None
-        if not is_power and (is_blank(row.cell(index)) or row.cell(index).lower() == "nan")
-        else scaled(grid.number(row, index, style, header), scale)
-        for row in table.rows
-    ]
-    # Numbers up to 1 for a unit of 50 MW are more likely its capacity factors than its MW.
-    if is_power and not column.measure and 0 < max(value or 0 for value in values) <= 1:
-        cause, name = f"{place}: no number is above 1, so they look like shares", header or "Demand"
-        if size and size > 1:
-            raise InputError(f"{cause}. Write '{name} (pu)' if they are, or '{name} (MW)' if not.")
-        if column.unit is None and sum(_rating(unit) or 0 for unit in units) > 10:
-            raise InputError(f"{cause} of a peak. Convert them, or write '{name} (MW)' if not.")
-    return values
-
-
-def _rating(unit: Mapping[str, Any]) -> float | None:
-    """The MW of which a share is taken: a farm's p_rated, or else p_max."""
-    size = unit.get("p_rated", unit.get("p_max"))
-    return size if isinstance(size, int | float) else None

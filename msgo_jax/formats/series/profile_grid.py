@@ -14,9 +14,9 @@ from msgo_jax.formats.raw.sheet import MAX_CELLS, Row, Sheet
 from msgo_jax.formats.raw.sources import Source
 from msgo_jax.formats.raw.text import path_name, refuse_options
 from msgo_jax.formats.series.brackets import without_brackets
+from msgo_jax.formats.series.columns.column import is_demand, numeric_columns
 from msgo_jax.formats.series.labelled import labelled_sheet
 from msgo_jax.formats.series.moments import with_joined_dates
-from msgo_jax.formats.series.periods.columns import is_demand, numeric_columns
 from msgo_jax.formats.series.periods.reshape import lengthened, naming_column, widened
 from msgo_jax.formats.series.periods.table import PeriodTable, period_table, without_titles
 from msgo_jax.formats.series.periods.times import are_times, time_role

@@ -152,7 +152,7 @@ REFUSED = [
     ("P1,P2,P3\n4,5,6\n7,8,9\n", "outputs of 3 units, but the system has 2"),
     ("Hour,Ash,Elm\n1,5,6\n2,,8\n3,7,8\n", "row 3, column 2.*blank"),
     ("Hour,Ash,Elm\n1,5,6\n2,7,5,8\n3,7,8\n", "row 3: it has 4 cells"),
-    ("Hour,Ash (kW),Elm (kW)\n1,5,6\n2,7,8\n3,7,8\n", "not in MW"),
+    ("Hour,Ash (pu),Elm (pu)\n1,5,6\n2,7,8\n3,7,8\n", "not in MW"),
     ("Outputs in GW\nHour,Ash,Elm\n1,5,6\n2,7,8\n3,7,8\n", "not in MW"),
     ("5 6 7 8\n5 6 7 8\n5 6 7 8\n", "3 rows of 4 outputs.*3 periods and 2 units"),
     ('{"dispatch": [[1, 2], [3], [4, 5]]}', "list 2 has 1 output"),

@@ -1,12 +1,20 @@
 """The outputs of one period, in a column or a row of a table."""
 
 from msgo_jax.errors import InputError, counted, note, warn
-from msgo_jax.formats.raw.numerals import is_number
+from msgo_jax.formats.raw.numerals import is_number, scaled
 from msgo_jax.formats.raw.sheet import SPACES, Row, Sheet
-from msgo_jax.formats.series.outputs.words import check_megawatts, check_title, is_figure, is_output
-from msgo_jax.formats.tabular.headers import parse_header
+from msgo_jax.formats.series.outputs.words import (
+    check_title,
+    in_megawatts,
+    is_figure,
+    is_output,
+    stated_power,
+    unit_label,
+    unit_positions,
+)
+from msgo_jax.formats.tabular.headers import MEGAWATTS, parse_header, with_measure
 from msgo_jax.formats.tabular.layout import MAX_TITLE_ROWS
-from msgo_jax.formats.tabular.unit_names import bare_name, counts_up, unit_labels, unit_numbers
+from msgo_jax.formats.tabular.unit_names import bare_name, counts_up, unit_numbers
 
 _ONE_LINE = "A dispatch is one column or one row."
 
@@ -24,13 +32,10 @@ def table_outputs(grid: Sheet, names: list[str]) -> tuple[list[float], list[str]
     filled = [i for i in range(width) if any(row.cell(i) for row in rows)]
     output = _output_column(grid, header, rows, filled, known)
     title = header.cell(output)
-    if title:
-        check_megawatts(title, grid.place(header, output))
+    whole = stated_power(title, grid.place(header, output)) if title else None
     if not grid.turned:
         titles = [row for row in grid.rows if row.number < (header.number or rows[0].number)]
         titles += [header] if sum(map(bool, header.cells)) != len(filled) else []
-    for row in titles if "mw" not in title.lower() else ():
-        check_title(" ".join(row.cells), f"{grid.origin}, row {row.number}")
     columns = {i: [row.cell(i) for row in rows] for i in (output, *filled)}
     # Among equals the first counts, so a column headed Unit goes before pandas' row numbers.
     others = sorted(set(filled) - {output}, key=lambda i: (not _heads_names(header.cell(i)), i))
@@ -39,12 +44,16 @@ def table_outputs(grid: Sheet, names: list[str]) -> tuple[list[float], list[str]
         cell for cells in columns.values() if cells is not labels for cell in cells
     )
     outputs = [grid.number(row, output, style, title) for row in rows]
-    for row, label in zip(rows, labels, strict=False):
-        if bare_name(label) not in known:
-            check_megawatts(label, f"{grid.origin}, {grid.row_name(row)}")
+    stated = [
+        stated_power(label, f"{grid.origin}, {grid.row_name(row)}", known)
+        for row, label in zip(rows, labels or [""] * len(rows), strict=True)
+    ]
+    for row in titles if whole is None and None in stated else ():
+        check_title(" ".join(row.cells), f"{grid.origin}, row {row.number}")
     if len(filled) > 2:
         note(f"{grid.origin}: the outputs are read from {title or grid.column_name(output)!r}.")
-    return outputs, labels
+    factors = in_megawatts(stated, whole, grid.origin)
+    return [*map(scaled, outputs, factors)], [unit_label(label, known) for label in labels]
 
 
 def _heads_names(header: str) -> bool:
@@ -54,7 +63,7 @@ def _heads_names(header: str) -> bool:
 def _named_across(grid: Sheet, names: list[str]) -> list[Row]:
     """If a row names all units: it and the rows of numbers below, without the other columns."""
     for at, header in enumerate(grid.rows[:MAX_TITLE_ROWS] if len(names) > 1 else ()):
-        units = unit_labels(header.cells, names) if len(header.cells) >= len(names) else []
+        units = unit_positions(header.cells, names) if len(header.cells) >= len(names) else []
         rows = [r for r in grid.rows[at + 1 :] if any(map(is_number, r.cells))] if units else []
         if len(units) == len(names) and rows and not any(map(is_number, header.cells)):
             break
@@ -72,7 +81,10 @@ def _named_across(grid: Sheet, names: list[str]) -> list[Row]:
         )
     grid.check_widths(rows, len(header.cells), f"row {header.number}", _ONE_LINE)
     for line in grid.rows[at + 1 :]:
-        if line.number < rows[0].number:
+        if line.number < rows[0].number and line.cell(units[0]).strip("()[]").lower() in MEGAWATTS:
+            cells = [with_measure(text, line.cell(i)) for i, text in enumerate(header.cells)]
+            header = Row(header.number, cells)
+        elif line.number < rows[0].number:
             check_title(line.cell(units[0]), grid.place(line, units[0]))
     kept = {*units, *([] if is_number(rows[0].cells[0]) else [0])}
     for index, label in enumerate(header.cells):
@@ -157,8 +169,10 @@ def _header_and_rows(grid: Sheet, known: set[str]) -> tuple[Row, list[Row]]:
     header = (titled or above or [Row(0, [])])[-1]
     for row in above[above.index(header) + 1 :] if above else ():
         for index, cell in enumerate(row.cells):
-            if is_output(header.cell(index)):
-                check_megawatts(f"Output ({cell.strip('()[]')})", grid.place(row, index))
+            label = f"Output ({cell.strip('()[]')})"
+            if is_output(header.cell(index)) and stated_power(label, grid.place(row, index)):
+                cells = [label if i == index else text for i, text in enumerate(header.cells)]
+                header = Row(header.number, cells)
     return header, rows[data[0] : data[-1] + 1]
 
 

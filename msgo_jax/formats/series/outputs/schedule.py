@@ -6,9 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from msgo_jax.errors import InputError, counted, warn
-from msgo_jax.formats.raw.numerals import is_number
+from msgo_jax.formats.raw.numerals import is_number, scaled
 from msgo_jax.formats.raw.sheet import Row, Sheet
-from msgo_jax.formats.series.outputs.words import check_megawatts, check_title, is_figure, is_output
+from msgo_jax.formats.series.outputs.words import (
+    check_title,
+    in_megawatts,
+    is_figure,
+    is_output,
+    stated_power,
+    unit_label,
+    unit_positions,
+)
 from msgo_jax.formats.series.periods.reshape import widened
 from msgo_jax.formats.series.periods.table import (
     PeriodTable,
@@ -18,7 +26,7 @@ from msgo_jax.formats.series.periods.table import (
 from msgo_jax.formats.series.periods.timeline import read_timeline
 from msgo_jax.formats.series.periods.times import are_times
 from msgo_jax.formats.tabular.headers import parse_header
-from msgo_jax.formats.tabular.unit_names import absent_unit, bare_name, counts_up, unit_labels
+from msgo_jax.formats.tabular.unit_names import absent_unit, bare_name, counts_up
 
 
 class _Reading(NamedTuple):
@@ -32,7 +40,9 @@ class _Reading(NamedTuple):
 
 def table_schedule(grid: Sheet, names: list[str], periods: int) -> tuple[np.ndarray, list[str]]:
     """The outputs, of shape (periods, units), and the units' labels if the table has any."""
-    grid, titles = without_titles(grid, lambda cells: len(unit_labels(cells, names)) >= len(names))
+    grid, titles = without_titles(
+        grid, lambda cells: len(unit_positions(cells, names)) >= len(names)
+    )
     grid = _widened(grid, names)
     upright = _reading(grid, names, periods)
     turned = _reading(grid.turn(grid.rows), names, periods)
@@ -51,16 +61,22 @@ def table_schedule(grid: Sheet, names: list[str], periods: int) -> tuple[np.ndar
     upright.table.check_widths()
     table, units = best.table, best.units
     grid, header = table.grid, table.header
-    labels = [header.cell(i) for i in units]
+    known = set(map(bare_name, names))
+    labels = [unit_label(header.cell(i), known) for i in units]
     if len(units) != len(names):
         raise InputError(
             f"{grid.origin}: it has the outputs of {counted(len(units), 'unit')}, but the system "
             f"has {len(names):,}.{absent_unit(labels, names)}"
         )
-    _check_labels(best, titles, names)
+    factors = _factors(best, titles, names)
+    if [*table.times.values()] == ["Period", "Time"] and _counts(table.cells(min(table.times))):
+        table = table._replace(times={min(table.times): "Period"})  # local times may repeat
     rows = read_timeline(table, cyclic=False).rows
     style = grid.notation(row.cell(i) for row in table.rows for i in table.columns)
-    outputs = [[grid.number(row, i, style, header.cell(i)) for i in units] for row in rows]
+    outputs = [
+        [scaled(grid.number(row, i, style, header.cell(i)), factors[i]) for i in units]
+        for row in rows
+    ]
     return np.array(outputs).reshape(-1, len(units)), labels
 
 
@@ -73,7 +89,7 @@ def _reading(grid: Sheet, names: list[str], periods: int) -> _Reading:
         table = period_table(replace(grid, rows=above + rows), known)
     header = table.header
     numeric = [i for i in table.columns if any(is_number(row.cell(i)) for row in table.rows)]
-    labelled = [table.columns[i] for i in unit_labels([*map(header.cell, table.columns)], names)]
+    labelled = [table.columns[i] for i in unit_positions([*map(header.cell, table.columns)], names)]
     labelled = _own_columns(header, names) or labelled
     units = [
         i
@@ -99,10 +115,14 @@ def _reading(grid: Sheet, names: list[str], periods: int) -> _Reading:
 
 def _own_columns(header: Row, names: list[str]) -> list[int]:
     """The columns of a schedule as we write it, whose units may have any name, "Cost" too."""
-    given, size = [bare_name(cell) for cell in header.cells], len(names)
-    is_ours = given[:1] == ["period"] and given[size + 1 : size + 2] == ["demand"]
-    is_same = is_ours and given[1 : size + 1] == [bare_name(name) for name in names]
-    return list(range(1, size + 1)) if is_same else []
+    wanted = [bare_name(name) for name in names]
+    known = set(wanted)
+    given = [bare_name(unit_label(cell, known)) for cell in header.cells]
+    for before in (["period"], ["period", "time"]):
+        end = len(before) + len(names)
+        if given[:end] == before + wanted and parse_header(header.cell(end)).stem == "demand":
+            return list(range(len(before), end))
+    return []
 
 
 def _counts(cells: list[str]) -> bool:
@@ -119,20 +139,19 @@ def _is_demand_or_loss(label: str) -> bool:
     return parse_header(label).stem in ("demand", "load", "loss", "losses", "price")
 
 
-def _check_labels(reading: _Reading, titles: list[Row], names: list[str]) -> None:
-    """Refuse outputs that are not in MW, and flag numbers that are left out."""
-    table, known = reading.table, {bare_name(name) for name in names}
+def _factors(reading: _Reading, titles: list[Row], names: list[str]) -> dict[int, float]:
+    """What turns each column of outputs into MW. Numbers that are left out are flagged."""
+    table, units = reading.table, reading.units
     grid, header = table.grid, table.header
-    for index in table.columns:
-        label, place = header.cell(index), grid.place(header, index)
-        if index in reading.units:
-            if bare_name(label) not in known:
-                check_megawatts(label, place)
-        elif any(map(is_number, table.cells(index))) and not is_figure(label) and index:
-            warn(f"{place}: {label[:60]!r} is no unit, and is left out.")
-    if not all("mw" in header.cell(i).lower() for i in reading.units):
-        for row in titles:
-            check_title(" ".join(row.cells), f"{grid.origin}, row {row.number}")
+    known = set(map(bare_name, names))
+    stated = [stated_power(header.cell(i), grid.place(header, i), known) for i in units]
+    for index in () if _own_columns(header, names) else sorted(set(table.columns) - {0, *units}):
+        label = header.cell(index)
+        if any(map(is_number, table.cells(index))) and not is_figure(label):
+            warn(f"{grid.place(header, index)}: {label[:60]!r} is no unit, and is left out.")
+    for row in titles if None in stated else ():
+        check_title(" ".join(row.cells), f"{grid.origin}, row {row.number}")
+    return dict(zip(units, in_megawatts(stated, None, grid.origin), strict=True))
 
 
 def _widened(grid: Sheet, names: list[str]) -> Sheet:
@@ -141,8 +160,8 @@ def _widened(grid: Sheet, names: list[str]) -> Sheet:
     header = table.header
     outputs = [i for i in table.columns if is_output(header.cell(i))]
     naming = [i for i in table.columns if parse_header(header.cell(i)).key == "name"]
-    if not (table.times and len(outputs) == len(naming) == 1):
+    if not (table.times and len(outputs) == len(naming) == 1) or _own_columns(header, names):
         return grid
     table.check_widths()
-    check_megawatts(header.cell(outputs[0]), grid.place(header, outputs[0]))
+    stated_power(header.cell(outputs[0]), grid.place(header, outputs[0]))
     return widened(table, naming[0], outputs).grid

@@ -20,3 +20,8 @@ def clocks_change(day: int, direction: int) -> bool:
     noons = (datetime.fromordinal(day).replace(hour=12, tzinfo=ZoneInfo(zone)) for zone in _ZONES)
     lengths = (noon.timestamp() - (noon - timedelta(days=1)).timestamp() for noon in noons)
     return 3600 * (24 - direction) in lengths
+
+
+def change_hour(day: int, direction: int) -> int:
+    """The usual hour at which they do: 02:00, but back at 03:00 other than in North America."""
+    return 2 if direction > 0 or datetime.fromordinal(day).month == 11 else 3

@@ -8,8 +8,7 @@ import numpy as np
 
 from msgo_jax.errors import InputError, warn
 from msgo_jax.formats.raw.numerals import is_number, readings
-from msgo_jax.formats.raw.sheet import Row
-from msgo_jax.formats.series.periods.columns import is_demand
+from msgo_jax.formats.series.columns.column import is_demand
 from msgo_jax.formats.series.periods.part import Part
 from msgo_jax.formats.series.periods.table import PeriodTable
 from msgo_jax.formats.series.periods.timeline import Timeline, read_timeline
@@ -22,7 +21,7 @@ _STAMP = re.compile(r"\d[-:./ThW年]+\d|\d{6}")
 
 def timed_rows(
     table: PeriodTable, titles: list[str], left: list[int], given: Any, part: Part
-) -> tuple[list[Row], float, str]:
+) -> tuple[Timeline, float, str]:
     """The periods, their length in hours, and where that comes from.
 
     A header may state it, `given` is the system's own, and the columns `left` out may be times.
@@ -31,7 +30,7 @@ def timed_rows(
     headers = [h for i, h in enumerate(table.header.cells) if i in table.times or is_demand(h)]
     stated = next(filter(None, map(stated_length, headers)), None)
     timeline = read_timeline(table, True, stated or own, part)
-    rows, shown, only_counts, _ = timeline
+    shown, only_counts = timeline.hours, timeline.only_counts
     source = "by its times"
     if stated and (not shown or (only_counts and any(map(stated_length, table.times.values())))):
         shown, only_counts, source = stated, False, "by its header"
@@ -43,13 +42,15 @@ def timed_rows(
         warn(f"{cause} The rows are taken in order.")
     if given is None and not shown:
         _check_hourly(table, timeline, titles)
-        return rows, 1.0, "since nothing states another length (see --period_hours)"
+        return timeline, 1.0, "since nothing states another length (see --period_hours)"
     if own and shown and not math.isclose(shown, own, rel_tol=5e-3):
         cause = f"{table.grid.origin}: its times are {shown:g} h apart, but period_hours is {own:g}"
         if not only_counts:
             raise InputError(f"{cause}. Give --period_hours={shown:.10g}, or mend the times.")
         warn(f"{cause}. They are taken to number the periods; head them Period to say so.")
-    return (rows, shown, source) if shown and given is None else (rows, own or 1.0, "as given")
+    if shown and given is None:
+        return timeline, shown, source
+    return timeline, own or 1.0, "as given"
 
 
 def _check_hourly(table: PeriodTable, timeline: Timeline, titles: list[str]) -> None:

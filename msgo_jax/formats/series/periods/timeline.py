@@ -10,6 +10,7 @@ from msgo_jax.formats.raw.sheet import Row
 from msgo_jax.formats.series.moments import parse_moment
 from msgo_jax.formats.series.periods.clock_changes import clocks_change
 from msgo_jax.formats.series.periods.part import Part, rows_within
+from msgo_jax.formats.series.periods.starts import period_starts
 from msgo_jax.formats.series.periods.table import PeriodTable
 from msgo_jax.formats.series.periods.times import DAY, Times, read_times
 
@@ -23,6 +24,7 @@ class Timeline(NamedTuple):
     hours: float | None = None  # the length of a period, if the times show it
     only_counts: bool = True  # they may be the periods' numbers, whatever their header says
     dated: bool = False  # they number the periods of a date
+    starts: list[str] | None = None  # of each period, as ISO text
 
 
 def read_timeline(
@@ -30,7 +32,8 @@ def read_timeline(
 ) -> Timeline:
     """The periods of `table`. `hours` is their length, if that is stated.
 
-    If `cyclic`, numbered hours may start again, as in 22, 23, 0, 1. Otherwise they are sorted.
+    If `cyclic`, numbered hours may start again, as in 22, 23, 0, 1. Otherwise they are sorted,
+    as a schedule's are, whose starts are not needed.
     """
     errors = []
     for times in read_times(table.grid, table.rows, table.times, hours, table.whole_days):
@@ -73,8 +76,8 @@ def _timeline(table: PeriodTable, times: Times, cyclic: bool, part: Part) -> Tim
     changes: list[int] = []
     if times.ahead is None and times.days is not None and is_timed:
         seconds, changes = _across_clock_changes(times, step)
-    order = np.argsort(seconds, kind="stable")
-    order, checked = rows_within(part, table, times, order, step)
+    whole = np.argsort(seconds, kind="stable")
+    order, checked = rows_within(part, table, times, whole, step)
     # With a part of the file, its own step counts: operators change theirs over the years.
     step = _HOUR if times.kind == "count" else _usual_step(seconds[order]) or step
     gaps = np.diff(seconds[checked])
@@ -94,7 +97,11 @@ def _timeline(table: PeriodTable, times: Times, cyclic: bool, part: Part) -> Tim
         return Timeline(chosen, None, step in (0, _HOUR), times.days is not None)
     mean = round(gaps.mean()) if len(gaps) else step
     hours = mean / _HOUR or times.length or (1.0 if times.numbered else None)
-    return Timeline(chosen, hours, only_counts=times.kind == "hour" and hours == 1)
+    length = round(_HOUR * (hours or 0))
+    if times.guessed and not part and times.seconds.min() % DAY != length:
+        times = times._replace(ending=False)  # only whole days are evidence enough to move them
+    starts = period_starts(times, whole, order, length, grid.origin) if cyclic else None
+    return Timeline(chosen, hours, times.kind == "hour" and hours == 1, starts=starts)
 
 
 def _usual_step(seconds: np.ndarray) -> int:

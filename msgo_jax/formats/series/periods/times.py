@@ -1,5 +1,6 @@
 """Each row's place in time, from all the columns that tell of it."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
@@ -22,6 +23,7 @@ from msgo_jax.formats.tabular.words import factors, meaning, regex, says, spells
 
 DAY = 86_400  # seconds
 _UNIX, _EXCEL = 719_163, 693_594  # the days from which they count
+_DAY_FIRST = re.compile(r"\d\d?\.\d\d?\.\d")  # with dots, as in 1.3.2031
 
 
 class Times(NamedTuple):
@@ -36,6 +38,9 @@ class Times(NamedTuple):
     ending: bool = False  # whether a time is its period's end
     numbered: bool = False  # whether each day numbers its hours or periods
     guessed: bool = False  # whether `ending` rests on the first and the last time alone
+    # What they tell of the calendar: "doubt" is a date that may have the day or the month first.
+    calendar: Literal["date", "doubt", "none"] = "none"
+    has_clock: bool = False  # whether they are times of day, rather than numbers
 
 
 def time_role(header: str) -> str | None:
@@ -121,7 +126,10 @@ def read_times(
     stamps.sort(key=lambda column: (_is_utc(*column), _is_ending(column[0])))
     clocks = [(header, found) for header, found in stamps if len({m.hours for m in found}) > 1]
     dates = next((found for _, found in clocks[:1] + stamps if found[0].days), None)
-    for days in _days(grid, dates, numbers):
+    ways = _days(grid, dates, numbers)
+    is_doubtful = len(ways) > 1 and not any(_DAY_FIRST.match(rows[0].cell(i)) for i in columns)
+    lacks_year = not dates and "month" in numbers and "year" not in numbers
+    for days in ways:
         if clocks:
             times = _by_clock(*clocks[0], days, zones)
             if days is not None and _is_utc(*clocks[0]):
@@ -129,10 +137,11 @@ def read_times(
         elif stamps and numbers.keys() <= {"year", "month", "day"}:
             times = _by_clock(*stamps[0], days, zones)
             if days is not None and hours and len(set(days.tolist())) <= len(days) / 2:
-                times = _by_numbers({"period": _places(days)}, days, hours, False)
+                times = _by_numbers({"period": _places(days)}, days, hours, False, False)
         else:
-            times = _by_numbers(numbers, days, hours, whole_days)
-            times = times._replace(ending=True, guessed=False) if _is_ending(hour_header) else times
+            times = _by_numbers(numbers, days, hours, whole_days, _is_ending(hour_header))
+        if times.days is not None and times.days.min() > _EXCEL and not lacks_year:
+            times = times._replace(calendar="doubt" if is_doubtful else "date")
         yield _past_midnight(times)
 
 
@@ -193,14 +202,19 @@ def _by_clock(
     seconds, length = _seconds(hours, days), moments[0].length
     # So are those of a file that runs from just after a midnight to a midnight.
     is_cut = days is not None and hours[seconds.argmin()] > 0 and not seconds.max() % DAY
-    is_stated = _is_ending(header) or bool(hours.max() == 24)
-    ending = length is None and (is_stated or is_cut)
+    is_stated = _is_ending(header) or bool(hours.max() == 24 and hours.min() > 0)
+    ending = length is None and (is_stated or is_cut or bool(hours.max() == 24))
     known = None if np.isnan(ahead).any() else _seconds(ahead)
-    return Times(seconds, "clock", days, known, length, ending, guessed=ending and not is_stated)
+    times = Times(seconds, "clock", days, known, length, ending, guessed=ending and not is_stated)
+    return times._replace(has_clock=moments[0].hours is not None)
 
 
 def _by_numbers(
-    numbers: dict[str, np.ndarray], days: np.ndarray | None, length: float | None, whole: bool
+    numbers: dict[str, np.ndarray],
+    days: np.ndarray | None,
+    length: float | None,
+    whole: bool,
+    ending: bool,
 ) -> Times:
     hours, minutes, time, count = map(numbers.get, ("hour", "minute", "time", "period"))
     if time is not None and (serial := _serial(time)):
@@ -208,15 +222,21 @@ def _by_numbers(
     if hours is not None and minutes is None:
         if count is None or np.count_nonzero(np.diff(hours) == 0) < 0.3 * len(hours):
             kind: Literal["hour", "clock"] = "hour" if days is None else "clock"
-            times = Times(_seconds(hours, days), kind, days, ending=hours.min() >= 1, numbered=True)
-            return times._replace(guessed=hours.min() >= 1 and hours.max() < 24)
+            times = Times(_seconds(hours, days), kind, days, numbered=True)
+            is_guess = not ending and hours.min() >= 1 and hours.max() < 24
+            return times._replace(ending=ending or hours.min() >= 1, guessed=is_guess)
         part = count - min(count.min(), 1)  # each hour numbers its intervals
         if not length and len(set(hours.tolist())) == 1:
             return Times(_seconds(count), "number", days)
         minutes = 60 * part * (length if length and length < 1 else 1 / (part.max() + 1))
     if minutes is not None:
-        start = 0 if hours is None else hours - (hours.min() >= 1 and hours.max() >= 24)
-        return Times(_seconds(start + minutes / 60, days), "clock", days, numbered=True)
+        if hours is None:
+            return Times(_seconds(minutes / 60, days), "clock", days, numbered=True)
+        is_counted = "minute" not in numbers  # they are the starts of an hour's intervals
+        start = hours - (hours.min() >= 1 and (hours.max() >= 24 or (ending and is_counted)))
+        ending = not is_counted and (ending or minutes.max() == 60)
+        times = Times(_seconds(start + minutes / 60, days), "clock", days, ending=ending)
+        return times._replace(numbered=True, has_clock=True)
     if (count := time if count is None else count) is None:
         assert days is not None
         return Times(days * DAY, "clock", days)

@@ -1,0 +1,1 @@
+"""What the columns of a profile give, and in which units of measure."""
