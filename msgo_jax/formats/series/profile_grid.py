@@ -14,11 +14,16 @@ from msgo_jax.formats.raw.sheet import MAX_CELLS, Row, Sheet
 from msgo_jax.formats.raw.sources import Source
 from msgo_jax.formats.raw.text import path_name, refuse_options
 from msgo_jax.formats.series.brackets import without_brackets
-from msgo_jax.formats.series.columns.column import is_demand, numeric_columns
+from msgo_jax.formats.series.columns.column import numeric_columns
 from msgo_jax.formats.series.labelled import labelled_sheet
 from msgo_jax.formats.series.moments import with_joined_dates
 from msgo_jax.formats.series.periods.reshape import lengthened, naming_column, widened
-from msgo_jax.formats.series.periods.table import PeriodTable, period_table, without_titles
+from msgo_jax.formats.series.periods.table import (
+    PeriodTable,
+    is_demand,
+    period_table,
+    without_titles,
+)
 from msgo_jax.formats.series.periods.times import are_times, time_role
 from msgo_jax.formats.tabular.layout import MAX_COLUMNS, MAX_TITLE_ROWS, is_summary
 from msgo_jax.formats.tabular.unit_names import bare_name, counts_up

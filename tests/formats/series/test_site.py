@@ -43,7 +43,7 @@ HEADERS = {
     "|Electricity rate ($/kWh)|Mains.price_buy ($/kWh)|Mains import price ($/kWh)|Import ($/kWh)"
     "|Consumption tariff (€/kWh)|BuyPrice_USD_kWh|Energy cost ($/kWh)|Price in EUR/kWh",
     ("Mains.price_buy", 11, 110): "Price (ct/kWh)|Tariff (p/kWh inc VAT)|Strompreis in ct/kWh"
-    "|Price (¢/kWh)|Price (c€/kWh)|Price (cents per kWh)|Price (Euro cent/kWh)|TOU (c/kWh)",
+    "|Price (cent EUR/kWh)|Price (in ct/kWh)|Price (¢/kWh)|Price (c€/kWh)|Price (cents per kWh)|Price (Euro cent/kWh)|TOU (c/kWh)",
     ("Mains.price_buy", -11, -11): "Price (EUR/MWh)|Day-ahead Price [EUR/MWh]|price_eur_mwh"
     "|LMP ($/MWh)|Spot price (NOK/MWh)",
     ("Mains.price_sell", 4, 40): "Sell price (ct/kWh)|Feed-in (ct/kWh)|Feed-in tariff (p/kWh)"
@@ -84,6 +84,12 @@ def test_other_quantities_are_left_out(header):
     with pytest.warns(InputWarning, match="left out.*--profile_columns"):
         assert site({header: [3, 4]})[1] == {}
     assert site({header: [3, 4]}, flag=f"{header}=ignore")[1] == {}
+
+
+@pytest.mark.parametrize("measure", ["(100 $/MWh)", "x1000 ($/MWh)", "($/L)", "(mills/kWh)"])
+def test_no_unit_of_a_price_is_passed_over(measure):
+    with pytest.raises(InputError, match=r"cannot be in|scale"):
+        site({f"Mains.price_buy {measure}": [3, 4]})
 
 
 def test_plain_headers_need_a_site():

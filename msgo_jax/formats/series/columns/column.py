@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 from msgo_jax.errors import InputError
 from msgo_jax.formats.raw.numerals import is_number
 from msgo_jax.formats.series.periods.table import PeriodTable
-from msgo_jax.formats.tabular.headers import find_column, parse_header
-from msgo_jax.formats.tabular.words import says
+from msgo_jax.formats.tabular.headers import find_column
 
 DEMAND, AVAILABLE, RESERVE = POWERS = "demand", "available", "reserve"
 BUY, SELL, COST = PRICES = "price_buy", "price_sell", "cost_linear"
@@ -25,12 +24,6 @@ class Column(NamedTuple):
     unit: int | None  # its place among the system's; None for the demand and the reserve
     key: str
     measure: str  # in lower case; blank if none is stated
-
-
-def is_demand(header: str) -> bool:
-    """Whether a header names the demand."""
-    stem = parse_header(header).stem
-    return bool(says("profile.demand", stem)) and not says("profile.not_demand", stem)
 
 
 def numeric_columns(table: PeriodTable) -> list[int]:

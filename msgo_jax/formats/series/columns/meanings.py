@@ -19,21 +19,20 @@ from msgo_jax.formats.series.columns.column import (
     SELL,
     Column,
     flag,
-    is_demand,
     labels,
     numeric_columns,
     position,
 )
-from msgo_jax.formats.series.columns.measures import (
+from msgo_jax.formats.series.columns.rates import is_money
+from msgo_jax.formats.series.columns.site import is_forecast, is_site, meant_units, trade_key
+from msgo_jax.formats.series.measures import (
     find_rate,
     is_power,
     split_measure,
     stated_measure,
     title_measure,
 )
-from msgo_jax.formats.series.columns.rates import is_money
-from msgo_jax.formats.series.columns.site import is_forecast, is_site, meant_units, trade_key
-from msgo_jax.formats.series.periods.table import PeriodTable
+from msgo_jax.formats.series.periods.table import PeriodTable, is_demand
 from msgo_jax.formats.tabular.headers import IGNORE, parse_header
 from msgo_jax.formats.tabular.unit_names import bare_name, unit_named
 from msgo_jax.formats.tabular.words import spells
@@ -189,7 +188,8 @@ def _by_name(index: int, text: str, units: list[Any], place: str) -> Column | No
         if (at := unit_named(name[:cut], names, place)) is None:
             continue
         rest, unit = name[cut + 1 :], units[at]
-        if key := _key(rest, unit) or (is_site(units) and _plain_key(rest, measure, unit)):
+        plain = _plain_key(rest, measure, unit) if is_site(units) else None
+        if key := _key(rest, unit) or plain:
             is_remark = key == AVAILABLE and spells("profile.remark", measure)
             return Column(index, at, key, stated_measure(text) if is_remark else measure)
         if name[cut] == ".":

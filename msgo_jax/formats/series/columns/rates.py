@@ -6,7 +6,7 @@ from typing import Any
 
 from msgo_jax.errors import InputError, warn
 from msgo_jax.formats.series.columns.column import EMISSION
-from msgo_jax.formats.series.columns.measures import Rate
+from msgo_jax.formats.series.measures import Rate
 from msgo_jax.formats.tabular.words import TABLE, meaning
 
 _SAME_MONEY = {"euros": "€", "cny": "¥", "元": "¥", **TABLE["unit"]["money"]}

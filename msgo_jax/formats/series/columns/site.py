@@ -15,8 +15,8 @@ from msgo_jax.formats.series.columns.column import (
     Column,
     flag,
 )
-from msgo_jax.formats.series.columns.measures import find_rate, is_power
 from msgo_jax.formats.series.columns.rates import is_money, kilograms
+from msgo_jax.formats.series.measures import find_rate, is_power
 from msgo_jax.formats.series.periods.table import PeriodTable
 from msgo_jax.formats.tabular.headers import spaced_words
 from msgo_jax.formats.tabular.words import regex, says, spells

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from msgo_jax.errors import InputError, figure, note, warn
-from msgo_jax.formats.raw.numerals import is_blank, scaled
+from msgo_jax.formats.raw.numerals import Notation, is_blank, scaled
 from msgo_jax.formats.series.columns.column import (
     COST,
     EMISSION,
@@ -16,14 +16,15 @@ from msgo_jax.formats.series.columns.column import (
     flag,
     labels,
 )
-from msgo_jax.formats.series.columns.measures import Rate, find_rate, megawatts, split_measure
 from msgo_jax.formats.series.columns.rates import emission_factor, fit_currency, money
 from msgo_jax.formats.series.columns.site import is_site
+from msgo_jax.formats.series.measures import Rate, find_rate, megawatts, split_measure
 from msgo_jax.formats.series.periods.table import PeriodTable
 from msgo_jax.formats.series.wind.words import METRES_A_SECOND, bare_unit
 from msgo_jax.formats.tabular.words import says
 
 _IRRADIANCE = re.compile(r"w/m(?:\^?2|²)")
+_PLAIN = re.compile(r"(?:-?[0-9]{1,20}(?:\.[0-9]{1,30})?\n)*+")  # a number on each line
 _KILOWATTS = 10  # numbers over so many times a rating's MW are kW, and 1% of that rating or more
 
 
@@ -42,14 +43,8 @@ class Converter:
         style = grid.notation(row.cell(c.position) for row in rows for c in self.columns)
         found, currencies = [], dict[str, str]()
         for column in self.columns:
-            index, header = column.position, self.table.header.cell(column.position)
             is_weather = column.key not in (*POWERS, *PRICES, EMISSION)
-            numbers = [
-                None
-                if is_weather and (is_blank(row.cell(index)) or row.cell(index).lower() == "nan")
-                else grid.number(row, index, style, header)
-                for row in rows
-            ]
+            numbers = _numbers(self.table, column.position, style, is_weather)
             peak = max(abs(number or 0) for number in numbers)
             if column.key in POWERS:
                 column = column._replace(measure=column.measure or self._bare_power(column, peak))
@@ -136,7 +131,9 @@ class Converter:
         place, measure = self._place(column), column.measure.strip("-")
         rate, [header] = find_rate(measure)[1], labels(self.table, [column.position])
         amount = money(rate.amount if rate else measure)
-        if not amount or says("profile.factor", header):
+        if says("profile.factor", header):
+            raise InputError(f"{place}: it seems to scale the prices. Multiply them out.")
+        if not amount:
             remedy = self._remedy(column, "$/MWh", "ct/kWh")
             raise InputError(f"{place}: {column.key} cannot be in {measure[:40]}. {remedy}")
         first = self.table.rows[0].cell(column.position)
@@ -176,6 +173,19 @@ class Converter:
         if column.key == "weibull_scale" and (speed := bare_unit(measure)):
             return METRES_A_SECOND[speed]
         raise InputError(f"{self._place(column)}: {column.key} cannot be in {measure[:40]}.")
+
+
+def _numbers(table: PeriodTable, index: int, style: Notation, has_gaps: bool) -> list[Any]:
+    """A column's numbers, with None for a blank if it `has_gaps`, as where there is no weather."""
+    cells, header = table.cells(index), table.header.cell(index)
+    if style.decimal == "point" and _PLAIN.fullmatch("\n".join([*cells, ""])):  # for speed
+        return [*map(float, cells)]
+    return [
+        None
+        if has_gaps and (is_blank(cell) or cell.lower() == "nan")
+        else table.grid.number(row, index, style, header)
+        for row, cell in zip(table.rows, cells, strict=True)
+    ]
 
 
 def _rating(unit: Mapping[str, Any]) -> float | None:

@@ -8,9 +8,8 @@ import numpy as np
 
 from msgo_jax.errors import InputError, warn
 from msgo_jax.formats.raw.numerals import is_number, readings
-from msgo_jax.formats.series.columns.column import is_demand
 from msgo_jax.formats.series.periods.part import Part
-from msgo_jax.formats.series.periods.table import PeriodTable
+from msgo_jax.formats.series.periods.table import PeriodTable, is_demand
 from msgo_jax.formats.series.periods.timeline import Timeline, read_timeline
 from msgo_jax.formats.series.periods.times import most, stated_length, time_role, usual_count
 from msgo_jax.formats.tabular.headers import parse_header

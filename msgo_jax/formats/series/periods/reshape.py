@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from msgo_jax.errors import InputError
 from msgo_jax.formats.raw.numerals import is_blank, is_number
 from msgo_jax.formats.raw.sheet import Row, Sheet
-from msgo_jax.formats.series.columns.measures import stated_measure
+from msgo_jax.formats.series.measures import stated_measure
 from msgo_jax.formats.series.moments import compact_moments, parse_moment
 from msgo_jax.formats.series.periods.table import PeriodTable
 from msgo_jax.formats.series.periods.times import are_times, tells_time, time_role

@@ -13,7 +13,7 @@ from msgo_jax.formats.series.periods.times import are_times, tells_time, time_ro
 from msgo_jax.formats.tabular.headers import parse_header, with_measure
 from msgo_jax.formats.tabular.layout import MAX_COLUMNS, MAX_TITLE_ROWS
 from msgo_jax.formats.tabular.unit_names import bare_name, counts_up
-from msgo_jax.formats.tabular.words import regex
+from msgo_jax.formats.tabular.words import regex, says
 
 _SAMPLE = 2000  # rows at either end that show the width
 
@@ -40,6 +40,12 @@ class PeriodTable(NamedTuple):
     def cells(self, index: int) -> list[str]:
         """The cells of a column."""
         return [row.cell(index) for row in self.rows]
+
+
+def is_demand(header: str) -> bool:
+    """Whether a header names the demand."""
+    stem = parse_header(header).stem
+    return bool(says("profile.demand", stem)) and not says("profile.not_demand", stem)
 
 
 def without_titles(grid: Sheet, is_header: Callable[[list[str]], bool]) -> tuple[Sheet, list[Row]]:

@@ -24,15 +24,17 @@ _MEASURE = re.compile(
 _IN_TITLE = re.compile(rf"(?:\bin |[(\[]|\bunits?\W+)({_MEASURE.pattern})")
 # Any other unit of power that belongs to no figure: "Hourly load kW", but not "a 5 GW system".
 _LOOSE = re.compile(rf"(?<![\d千万])(?<!\d )(?!w(?!att))(?=(?:{_UNITS}))({_MEASURE.pattern})")
-# An amount per unit of energy: "$/kWh", "ct per kWh", "gCO2eq/kWh", "/MWh", "price_eur_mwh".
+# An amount per unit of energy: "$/kWh", "(euro cent per kWh)", "gCO2eq/kWh", "price_eur_mwh".
+# In brackets the amount is all before the stroke, so that no factor is passed over.
 _RATE = re.compile(
-    r"(?:(?<![^\W_])(?P<amount>(?:(?:us|euro?|€) (?=c))?[^\s_(\[/,]{1,12}?)"
+    r"(?:(?<![^\W_])(?P<amount>(?<=[(\[])[^()\[\]/,]{1,30}?|[^\s_(\[/,]{1,12}?)"
     r"[ _]?(?:co2[ -]?(?:eq?)?)?)??"
     r"(?:[ _]?/ ?|[ _]per[ _]|(?<=[(\[])per |^per )(?P<per>[kmg])wh(?![a-z])"
     r"|(?<![^\W_])(?P<word>usd|eur|gbp|chf|aud|cad|inr|ct|cents?|k?g)(?:_?co2(?:eq?)?)?[ _]"
     r"(?P<of>[kmg])wh(?![a-z])",
     re.IGNORECASE,
 )
+_NO_AMOUNT = re.compile(r"(?:prices?|tariffs?|costs?|rates?|in\b)? ?", re.IGNORECASE)
 _PER_PEAK = re.compile(r"([km]?w)h?/\1p")  # as "kW/kWp"
 
 
@@ -48,9 +50,10 @@ def find_rate(text: str) -> tuple[str, Rate | None]:
     text = unicodedata.normalize("NFKC", text[:500])
     if not (found := _RATE.search(text)):
         return text, None
-    amount, start = found["amount"] or found["word"] or "", found.start()
-    if says("site.price", amount.lower()) or amount.lower() in ("cost", "rate", "in"):
-        amount, start = "", found.end("amount")  # "Price per kWh"
+    amount = found["amount"] or found["word"] or ""
+    name = _NO_AMOUNT.match(amount)  # the "Price" of "Price per kWh" and of "Price€/MWh"
+    cut = name.end() if name else 0
+    amount, start = amount[cut:], found.start() + cut
     energy = MEGAWATTS[f"{found['per'] or found['of']}w".lower()]
     return text[:start] + text[found.end() :], Rate(amount.replace(" ", ""), energy)
 
