@@ -43,7 +43,8 @@ HEADERS = {
     "|Electricity rate ($/kWh)|Mains.price_buy ($/kWh)|Mains import price ($/kWh)|Import ($/kWh)"
     "|Consumption tariff (€/kWh)|BuyPrice_USD_kWh|Energy cost ($/kWh)|Price in EUR/kWh",
     ("Mains.price_buy", 11, 110): "Price (ct/kWh)|Tariff (p/kWh inc VAT)|Strompreis in ct/kWh"
-    "|Price (cent EUR/kWh)|Price (in ct/kWh)|Price (¢/kWh)|Price (c€/kWh)|Price (cents per kWh)|Price (Euro cent/kWh)|TOU (c/kWh)",
+    "|Price (cent EUR/kWh)|Price (in ct/kWh)"
+    "|Price (¢/kWh)|Price (c€/kWh)|Price (cents per kWh)|Price (Euro cent/kWh)|TOU (c/kWh)",
     ("Mains.price_buy", -11, -11): "Price (EUR/MWh)|Day-ahead Price [EUR/MWh]|price_eur_mwh"
     "|LMP ($/MWh)|Spot price (NOK/MWh)",
     ("Mains.price_sell", 4, 40): "Sell price (ct/kWh)|Feed-in (ct/kWh)|Feed-in tariff (p/kWh)"
