@@ -43,7 +43,7 @@ def split_text(text: str, origin: str, decimal: str | None) -> Sheet:
         rows = _spaced_rows(text.split("\n"))
     else:
         check_cells(text.count(separator), origin)
-        rows = _delimited_rows(text, separator, origin)
+        rows = delimited_rows(text, separator, origin)
     filled = [row for row in rows if any(row.cells)]
     return Sheet(origin, _unframed(filled) if separator == "|" else filled, separator, decimal)
 
@@ -122,7 +122,8 @@ def _around_decimal_commas(lines: list[str], origin: str, decimal: str | None) -
     )
 
 
-def _delimited_rows(text: str, separator: str, origin: str) -> Iterator[Row]:
+def delimited_rows(text: str, separator: str, origin: str) -> Iterator[Row]:
+    """The rows of text whose `separator` is known, with the empty ones."""
     number = 0
     try:
         for number, cells in enumerate(_reader(io.StringIO(text), separator), start=1):

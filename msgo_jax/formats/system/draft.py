@@ -13,6 +13,7 @@ class Request(NamedTuple):
     has_demand: bool = False  # the source's own demand is not needed
     has_losses: bool = False  # nor are its own losses
     has_hours: bool = False  # the length of a period is given
+    hours: float | None = None  # that length, in the second reading of a draft that `used_hours`
 
 
 class Draft(NamedTuple):
@@ -25,3 +26,4 @@ class Draft(NamedTuple):
     used_base: bool = False  # whether the units needed `base_mva`
     stand_ins: str = ""  # what replaces infinite limits, if there are any
     timed: Mapping[str, bool] = {}  # the ramps that state a time: True if they are per hour
+    used_hours: bool = False  # whether the units depend on the length of a period

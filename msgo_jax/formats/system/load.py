@@ -49,8 +49,9 @@ def load_system(
 
     Args:
         source: A bundled name; the path of a system file (JSON, TOML), a result, a table (CSV,
-            text, xlsx), a MATLAB script or a MATPOWER case (.m, .mat); a mapping in the form of a
-            system file; or a table of units as a DataFrame, a dict of columns or a list of records.
+            text, xlsx), a MATLAB script, a MATPOWER case (.m, .mat) or PyPSA's CSV folder; a
+            mapping in the form of a system file; or a table of units as a DataFrame, a dict of
+            columns or a list of records.
         demand: The demand in MW, or one for each period. It replaces the source's own.
         losses: The loss coefficients B, and optionally B0 and B00: a file's path, a matrix, a
             DataFrame, or a dict with those keys. Labels are matched with the units' names.
@@ -111,13 +112,19 @@ def load_system(
         return parse_system(draft.document, draft.origin)
     stated = {"demand": demand, "period_hours": plain(period_hours, "period_hours")}
     own_hours = draft.document.get("period_hours", 1)
-    if has_demand:  # its times are those of its own periods
-        draft.document.pop("times", None)
-    draft = _with_profile(_changed(draft, **stated), profile, part)
-    if draft.stand_ins and profile is not None:  # only now is the highest demand known
-        with _quietly():
-            again = read(request._replace(peak=_peak(draft.document.get("demand"))))
-            draft = _with_profile(_changed(again, **stated), profile, part)
+
+    def with_periods(draft: Draft) -> Draft:
+        if has_demand:  # its times are those of its own periods
+            draft.document.pop("times", None)
+        return _with_profile(_changed(draft, **stated), profile, part)
+
+    draft = with_periods(draft)
+    hours = draft.document.get("period_hours", 1)
+    has_new_hours = hours != own_hours and type(hours) in (int, float) and 0 < hours < 1e9
+    if (draft.stand_ins and profile is not None) or (draft.used_hours and has_new_hours):
+        with _quietly():  # only now are the highest demand and the length of a period known
+            again = read(request._replace(peak=_peak(draft.document.get("demand")), hours=hours))
+            draft = with_periods(again)
     if draft.stand_ins:
         note(f"{draft.origin}: {draft.stand_ins}")
         draft = _changed(draft, source=draft.stand_ins)
@@ -156,9 +163,13 @@ def _opened(source: Any, others: list[Source], **options: Any) -> Callable[[Requ
     if isinstance(source, Mapping) and not _has_columns(source, options["columns"]):
         refuse_options("system", "a mapping", **unused)
         return lambda request: Draft("system", plain(source, "system"), loss_base=request.base_mva)
+    from msgo_jax.formats.system.pypsa import is_network, read_network
     from msgo_jax.formats.system.readers import OPTIONS, reader_of
 
     file = MemorySource("table", value=source) if is_table(source) else Source(_existing(source))
+    if not isinstance(file, MemorySource) and is_network(file.origin):
+        refuse_options(file.origin, "PyPSA's folder", **{key: unused.get(key) for key in OPTIONS})
+        return partial(read_network, file.origin, options["encoding"])
     file.encoding = unused.get("encoding") if file.is_binary else options["encoding"]
     reader = reader_of(file)
     refused = {name: unused.get(name) for name in OPTIONS if name not in reader.options}

@@ -9,6 +9,7 @@ from msgo_jax.formats.system.draft import Draft, Request
 from msgo_jax.formats.system.foreign import refuse_foreign
 from msgo_jax.formats.system.matlab_script.read import is_script, read_script_system
 from msgo_jax.formats.system.matpower.read import is_case, read_case
+from msgo_jax.formats.system.pypsa import warn_of_folder
 from msgo_jax.formats.system.table.read import sheet_document, table_document
 from msgo_jax.schema.results import FORMAT as RESULT_FORMAT
 
@@ -37,6 +38,7 @@ def _read_table(source: Source, request: Request) -> Draft:
     if isinstance(source, MemorySource):
         table = sheet_document(source.grid(bool), request.columns, request.base_mva)
     else:
+        warn_of_folder(source.origin)
         table = table_document(source, request.columns, request.base_mva)
     return Draft(
         source.origin, table.document, table.places, used_base=table.per_unit, timed=table.timed
