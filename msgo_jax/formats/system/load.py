@@ -91,7 +91,7 @@ def load_system(
         losses = MemorySource("losses", value=losses)
     elif losses is not None:
         losses = Source(path_name(losses))
-    part = {"demand_column": demand_column, "start": start, "end": end}
+    part: dict[str, Any] = {"demand_column": demand_column, "start": start, "end": end}
     part["profile_columns"] = profile_columns
     if profile is None:
         options = {"profile_decimal": profile_decimal, "profile_sheet": profile_sheet}

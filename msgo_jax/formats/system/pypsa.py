@@ -210,7 +210,7 @@ def _warn_of_surplus(path: str, units: list[Keys], least_demand: float) -> None:
         or np.min(unit.get("cost_linear", 0)) < 0
     ]
     lowest_prices = (
-        np.min(unit.get("cost_linear", unit.get("price_buy", 0)))
+        np.min(unit.get("cost_linear") or unit.get("price_buy", 0))
         + 2 * unit.get("cost_quadratic", 0) * unit["p_min"]
         for unit in units
     )

@@ -192,10 +192,21 @@ class Folder:
         keys = [k for k in keys if not (k in results or k.startswith("mu_") or k.endswith("_opt"))]
         if harmless := [key for key in keys if key in idle]:
             note(f"{self.path}: of no effect on the dispatch of {kind}: {', '.join(harmless)}.")
+        spellings = {_letters(key): key for key in (*_FIXED, *READ[kind])}
         for key in keys:
+            if meant := spellings.get(_letters(key)):
+                raise InputError(
+                    f"{self.path}: {key[:60]!r} of {kind} is not PyPSA's spelling. Write {meant}, "
+                    "with powers in MW."
+                )
             if key not in idle:
                 near = suggestion(key, READ[kind])
                 warn(f"{self.path}: {key[:60]!r} of {kind} is unknown, and left out.{near}")
+
+
+def _letters(header: str) -> str:
+    """A header without its case, its spacing and a unit in brackets."""
+    return "".join(filter(str.isalpha, header.lower().split("(")[0].split("[")[0]))
 
 
 def _check_unique(names: list[str], subject: str) -> None:

@@ -71,7 +71,7 @@ COSTS = [
     ("generators", TIE, 1, 5800),
     ("generators", TIE | {"ramp_limit_up": 0.5}, 1, 6100),
     ("generators", TIE | {"p_min_pu": -1, "p_max_pu": 0}, 1, 6300),
-    ("generators", {"p_nom": 80, "active": False, "committable": True}, 1, 6800),
+    ("generators", {"p_nom": 80, "active": False}, 1, 6800),
     ("loads", {"p_set": 4}, 1, 7600),
 ]
 
@@ -170,6 +170,7 @@ def test_attributes_that_are_refused(tmp_path, kind, attributes, message):
         ({"generators": "name;p_nom\ng;1,5\n"}, "commas"),
         ({"generators": "name,p_nom\ng,1,5\n"}, "3 cells"),
         ({"generators": "Units,\nname,p_nom\ng,1\n"}, "no header"),
+        ({"generators": "name,P nom (kW)\ng,1\n"}, "Write p_nom"),
         ({"generators": "p_nom,name\n1,g\n"}, "must hold the names"),
         ({"generators": "name,p_nom\ng,1\ng,2\n"}, "two rows are called 'g'"),
         ({"generators": "name,bus,p_nom\ng,b 1,1\nTotal,,1\n"}, r"\(bus\): the cell is blank"),
@@ -184,7 +185,7 @@ def test_files_that_are_refused(tmp_path, files, message):
     ("files", "message"),
     [
         ({"loads": "name,bus\ntown,far\n", "lines": "name\nl\n"}, "network is left out"),
-        ({"generators": "name,p_nom,marginal cost\ng,99,1\n"}, "Did you mean 'marginal_cost'"),
+        ({"generators": "name,p_nom,marginal_kost\ng,99,1\n"}, "Did you mean 'marginal_cost'"),
         ({"generators": "name,p_nom,marginal_cost\ng,99,-1\n"}, "negative costs"),
         ({"generators": "name,p_nom,p_min_pu\ng,99,0.3\n"}, "must be taken"),
         ({"snapshots": "snapshot\n" + "".join(f"2031-01-0{d}\n" for d in "1234")}, "24 h apart"),
