@@ -127,7 +127,8 @@ class Folder:
             given += table.header[1:]
             known = [(i, key) for i, key in enumerate(table.header) if key in defaults]
             for row in table.rows:
-                for index in (0, *(i for i, key in known if key == "bus")):
+                # PyPSA reads a blank `active` as False, against its default.
+                for index in (0, *(i for i, key in known if key in ("bus", "active"))):
                     if not row.cell(index):
                         place = table.sheet.place(row, index, table.header[index])
                         raise InputError(f"{place}: the cell is blank.")

@@ -40,6 +40,7 @@ def network(folder, kind=None, attributes=None, hours=1):
         keys = list({k: 0 for one in table.values() for k, v in one.items() if type(v) is not list})
         files[stem] = [",".join(["name", "bus", *keys])]
         for name, one in table.items():
+            one = {"active": True} | one
             series = {key: values for key, values in one.items() if type(values) is list}
             cells = ("" if key in series else str(one.get(key, "")) for key in keys)
             files[stem].append(",".join([name, "b 1", *cells]))
@@ -171,6 +172,7 @@ def test_attributes_that_are_refused(tmp_path, kind, attributes, message):
         ({"generators": "name,p_nom\ng,1,5\n"}, "3 cells"),
         ({"generators": "Units,\nname,p_nom\ng,1\n"}, "no header"),
         ({"generators": "name,P nom (kW)\ng,1\n"}, "Write p_nom"),
+        ({"generators": "name,active\ng,\nh,False\n"}, r"\(active\): the cell is blank"),
         ({"generators": "p_nom,name\n1,g\n"}, "must hold the names"),
         ({"generators": "name,p_nom\ng,1\ng,2\n"}, "two rows are called 'g'"),
         ({"generators": "name,bus,p_nom\ng,b 1,1\nTotal,,1\n"}, r"\(bus\): the cell is blank"),
