@@ -25,6 +25,7 @@ from msgo_jax.errors import InputError
 from msgo_jax.formats import load_system
 from msgo_jax.formats.result_json import load_result
 from msgo_jax.formats.system.open_limits import check_stand_ins
+from msgo_jax.model.units import TwoWayUnit
 from msgo_jax.plant.system import System
 from msgo_jax.plant.validation import with_keys, with_shedding
 from msgo_jax.running.execute import execute, save
@@ -290,6 +291,9 @@ def evaluate(
     stated = _system(
         system, None, demand, shedding_price, reserve=reserve, reserve_rule=reserve_rule
     )
+    is_site = any(isinstance(unit, TwoWayUnit) for unit in stated.units)
+    if is_site and stated.power_unit == "kW" and settings.get("tolerance") is None:
+        chosen = chosen.model_copy(update={"tolerance": chosen.tolerance / 1000})
     power = read_dispatch(
         dispatch, stated, decimal=dispatch_decimal, encoding=dispatch_encoding, sheet=dispatch_sheet
     )

@@ -40,6 +40,7 @@ class Demand(NamedTuple):
     origin: str
     megawatts: float
     features: list[str]
+    of_day: bool = False  # whether it is one period of several
 
 
 def bracket_demand(load: Demand, segments: Segments, losses: Losses | None) -> Box:
@@ -193,9 +194,9 @@ def _refuse_range(
     units = "this unit delivers" if len(lower) == 1 else f"these {len(lower)} units deliver"
     counted = " and ".join(word for word in ("losses", "ramps") if word in load.features)
     cause = f"{f'after {counted} ' if counted else ''}{units} {span} MW."
-    if short > 0:
+    if short > 0 and load.of_day:
         cause += f" It is {figure(round(short, 7))} MW short. {SHEDDING}"
-    elif lower.max() > 0:
+    elif short < 0 < lower.max():
         cause += " Units do not switch off: leave some out, or lower their p_min."
     if transmission_loss(losses, upper) > _IMPLAUSIBLE_LOSS * abs(upper.sum()):
         cause += f" The losses are very large. {_PER_UNIT}"

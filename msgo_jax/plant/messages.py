@@ -45,7 +45,7 @@ def describe_error(error: Any, path: list[Any], model: type[BaseModel]) -> str:
             return f"{word!r} is a key of {kinds}. Is kind = {choice} missing?"
         return f"unknown key {word[:60]!r}.{suggestion(word, model.model_fields)}"
     if kind == "missing":
-        return f"{key} is missing."
+        return f"{key} is missing.{_IF_MISSING.get(key, '')}"
     if kind == "union_tag_invalid":
         return f"kind must be {_KINDS}, not {error['ctx']['tag'][:60]!r}."
     if kind == "union_tag_not_found":
@@ -62,6 +62,7 @@ def describe_error(error: Any, path: list[Any], model: type[BaseModel]) -> str:
 
 
 _KINDS = " or ".join(map(repr, KINDS))
+_IF_MISSING = {"price_buy": " Give it here, or in a column 'Buy price ($/kWh)' of a --profile."}
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 _NEEDED = {
     "finite_number": "a finite number",

@@ -19,6 +19,7 @@ def parse_system(document: Any, origin: str, places: Sequence[str] | None = None
     system = validate_system(document, origin, places)
     _warn_of_asymmetry(system, origin)
     _warn_of_idle_ramps(system, origin)
+    _warn_of_steady_weather(system, origin)
     return system
 
 
@@ -51,6 +52,15 @@ def _warn_of_asymmetry(system: System, origin: str) -> None:
             f"{origin}: B is not symmetric: B[{i + 1}][{j + 1}] is {matrix[i, j]:g} but "
             f"B[{j + 1}][{i + 1}] is {matrix[j, i]:g}, for {system.units[i].name} and "
             f"{system.units[j].name}{others}. The loss uses their mean. Is one mistyped?"
+        )
+
+
+def _warn_of_steady_weather(system: System, origin: str) -> None:
+    steady = [u for u in system.units if u.label != u.kind and u.available is None]
+    if steady and (system.periods or 1) > 1:
+        warn(
+            f"{origin}: {steady[0].name} has no forecast of {steady[0].label} power, so it can give "
+            "its p_max in every period. Give the profile a column of that name."
         )
 
 

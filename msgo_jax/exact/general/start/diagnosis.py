@@ -78,7 +78,7 @@ def _check_alone(system: System, problem: Problem, period: int) -> None:
     alone = problem.period(period)
     started = period == 0 and any(unit.limits != unit.capacity() for unit in system.units)
     features = [feature for feature in system.features if started or feature != "ramps"]
-    load = Demand(f"{system.name}, period {period + 1}", float(alone.demand), features)
+    load = Demand(f"{system.name}, period {period + 1}", float(alone.demand), features, True)
     bracket_demand(
         load, alone.segments or Segments(alone.lower[None], alone.upper[None]), alone.losses
     )

@@ -42,11 +42,11 @@ def trade_key(name: str, measure: str) -> str | None:
     if is_power(measure) and not rate:
         return None
     is_mass = bool(rate and kilograms(rate.amount))
-    if is_mass or says("site.emission", words):  # "Carbon price" and "CO2 ($/t)" are none
-        is_it = _only(words, "emission", "buy", "of_trade") and not says("site.price", words)
+    if is_mass or says("series.emission", words):  # "Carbon price" and "CO2 ($/t)" are none
+        is_it = _only(words, "emission", "buy", "of_trade") and not says("series.price", words)
         return EMISSION if is_it and (is_mass or not is_money(measure)) else None
-    is_price = rate or says("site.price", words) or says("site.trade", words)
-    sells = says("site.sell", words)
+    is_price = rate or says("series.price", words) or says("series.trade", words)
+    sells = says("series.sell", words)
     if is_price and _only(words, "sell" if sells else "buy", "price", "of_trade"):
         return SELL if sells else BUY
     return None
@@ -64,7 +64,7 @@ def meant_units(name: str, measure: str, units: Sequence[Unit]) -> tuple[list[in
         ties = [at for at, unit in enumerate(units) if is_tie(unit)]
         return [at for at in ties if key == SELL and _can_sell(units[at])] or ties, key
     for carrier in _CARRIERS:
-        if says(f"site.{carrier}", _words(name)) and is_forecast(name, measure, carrier):
+        if says(f"series.{carrier}", _words(name)) and is_forecast(name, measure, carrier):
             return [at for at, unit in enumerate(units) if _runs_on(unit, carrier)], AVAILABLE
     return [], AVAILABLE
 
@@ -107,15 +107,15 @@ def _runs_on(unit: Unit, carrier: str) -> bool:
     """By its carrier or its kind, or else by a name such as "Roof PV" or "WT1"."""
     if (label := unit.get("carrier") or unit["kind"]) != "thermal":
         return bool(label == carrier)
-    return bool(says(f"site.{carrier}", _words(unit["name"]).rstrip("0123456789")))
+    return bool(says(f"series.{carrier}", _words(unit["name"]).rstrip("0123456789")))
 
 
 def _words(name: str) -> str:
-    return regex("site.joined").sub(r"\g<0> ", spaced_words(_ACRONYM.sub(" ", name[:300])))
+    return regex("series.joined").sub(r"\g<0> ", spaced_words(_ACRONYM.sub(" ", name[:300])))
 
 
 def _only(words: str, *entries: str) -> bool:
     """Whether all `words` are those of the entries. So "Gas price" is no price of the grid."""
     for entry in entries:
-        words = regex(f"site.{entry}").sub("", words)
+        words = regex(f"series.{entry}").sub("", words)
     return not words.strip()

@@ -36,7 +36,7 @@ def is_output(label: str) -> bool:
 def is_figure(label: str) -> bool:
     """Whether a label is that of a total, a cost, a loss or the like."""
     header = parse_header(label)
-    is_level = spells("site.level", header.stem) and header.measure.endswith(("wh", "%"))
+    is_level = spells("series.level", header.stem) and header.measure.endswith(("wh", "%"))
     return is_summary(label) or bool(is_level or spells("dispatch.figure", header.stem))
 
 
