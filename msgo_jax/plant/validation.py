@@ -59,8 +59,8 @@ def _warn_of_steady_weather(system: System, origin: str) -> None:
     steady = [u for u in system.units if u.label != u.kind and u.available is None]
     if steady and (system.periods or 1) > 1:
         warn(
-            f"{origin}: {steady[0].name} has no forecast of {steady[0].label} power, so it can give "
-            "its p_max in every period. Give the profile a column of that name."
+            f"{origin}: {steady[0].name} has no forecast of {steady[0].label} power, so it can "
+            "give its p_max in every period. Give the profile a column of that name."
         )
 
 
