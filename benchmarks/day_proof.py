@@ -49,6 +49,7 @@ DEFAULT = {
     "day5": Target(42_984.48, 0.3),
     "day10": Target(1_016_207, 0.05),
     "day10reserve": Target(1_016_207, 0.1),
+    "day10_store": Target(1_016_119, 0.2),
     "day10loss": Target(1_037_487, 0.3),
     "day10e": Target(2_462_834, 0.05),
     "day10_x3": Target(3_046_000, 0.15),
@@ -71,7 +72,7 @@ LONG = {
 
 
 def document_of(row: str) -> dict[str, Any]:
-    """A bundled day, or one without losses, repeated over a week, or with its units `_xN` times."""
+    """A bundled day, or one without losses, with a store, for a week, or with its units `_xN`."""
     name, _, variant = row.partition("_")
     if name == "zoned":
         return (
@@ -80,6 +81,9 @@ def document_of(row: str) -> dict[str, Any]:
     document = mj.load_system(name).to_dict()
     if variant == "lossless":
         del document["losses"]
+    elif variant == "store":
+        store = {"name": "Store", "kind": "storage", "p_min": -100, "p_max": 100, "energy_max": 400}
+        document["units"].append(store | {"efficiency_charge": 0.9, "efficiency_discharge": 0.9})
     elif variant == "week":
         document["demand"] *= 7
     elif variant.startswith("x"):

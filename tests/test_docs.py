@@ -56,7 +56,15 @@ def test_links_lead_somewhere():
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/figures.md", "docs/optimum.md", "docs/day.md"]
+    "page",
+    [
+        "README.md",
+        "docs/python.md",
+        "docs/figures.md",
+        "docs/optimum.md",
+        "docs/day.md",
+        "docs/storage.md",
+    ],
 )
 def test_the_python_examples_run(page, capsys):
     for example in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL):
