@@ -10,7 +10,7 @@ from msgo_jax.plant.system import FORMAT
 from msgo_jax.schema.results import KINDS
 
 SAMPLES = Path(__file__).parent / "samples" / "format1"
-STORED = [path for command in KINDS for path in sorted(SAMPLES.parent.glob(f"*/{command}.json"))]
+STORED = [path for command in KINDS for path in sorted(SAMPLES.parent.glob(f"*/{command}*.json"))]
 
 
 def holds(loaded, stored):
