@@ -258,6 +258,21 @@ def test_in_one_period_a_store_gives_what_its_levels_allow():
     assert result.certificate.status == "optimal"
 
 
+def test_a_store_beside_a_unit_with_two_fuels_is_proven():
+    # The store holds the unit at the start of its cheap fuel, where the cost jumps.
+    fuels = [
+        {"p_min": 28, "p_max": 52, "cost_linear": 38, "cost_quadratic": 0.065},
+        {"p_min": 52, "p_max": 103, "cost_linear": 29, "cost_quadratic": 0.002},
+    ]
+    unit = {"p_min": 28, "p_max": 103, "fuels": fuels, "ramp_up": 37, "ramp_down": 23}
+    demand = (65 + 30 * np.sin(np.arange(24) / 4 - 1.37)).round(1).tolist()
+    store = LOSSY | {"energy_max": 90, "energy_initial": 90}
+    result = solve({"demand": demand, "units": [unit, store]})
+    assert result.certificate.status == "optimal"
+    assert allowed_day(result.system, np.array(result.best.dispatch))
+    assert np.isclose(result.best.dispatch[:, 0], 52).sum() > 3
+
+
 def test_the_repair_keeps_every_level_and_leaves_a_feasible_schedule_alone(x64):
     repair, repaired = (
         jax.jit(pure.repair, compiler_options={"xla_backend_optimization_level": 0}),

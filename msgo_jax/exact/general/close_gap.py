@@ -208,7 +208,10 @@ def _read(
         for row in (cells.power[point, cell], *cells.under[:, point, cell])
     )
     taken = cell[weights > 1e-6]
-    taken = taken[starts_of(cells.kind[taken])]
+    first = starts_of(cells.kind[taken])
+    taken, last = taken[first], np.maximum.reduceat(taken, first)
+    # The solver's tolerance must not carry an output over a change of fuel, where its cost jumps.
+    power = np.clip(power, cells.power[0, taken], cells.power[2, last])
     own = cells.locate(np.arange(len(power)), power)
     own = np.where(power <= cells.power[2, taken] + 1e-9, taken, own)
     errors = Curves(day.outputs, cells.kind[own], cells.fuel[own]).values(power) - modelled

@@ -34,6 +34,9 @@ class TreeWorkers(Workers):
         """Look for better schedules while that gains, and then by turns with the tree."""
         incumbent = self._incumbent
         self._relaxed.wait()
+        # The tree only prices a store's levels. Where they bind, the MILP does far better.
+        if len(incumbent.day.constraints.signed):
+            super()._branch()
         periods, units = incumbent.day.shape
         patience = max(periods / _PERIODS, 1) * max(units / _UNITS, 1)
         places = tilings(incumbent.day.shape, _PERIODS, _UNITS)
