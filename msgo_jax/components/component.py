@@ -30,6 +30,16 @@ class Figure(NamedTuple):
     rows: str | None = None  # for a price: the block of rows whose lower bound it prices
 
 
+class Role(NamedTuple):
+    """How tables and plots show a component's units."""
+
+    plural: str
+    marker: tuple[str, str]  # its shape and colour, in the plot of one period
+    colors: tuple[str, ...]  # of their bands in a day's plot. More units than these share one
+    totals: tuple[str, ...]  # the names of the energy given and, if they can, of that taken
+    suffixes: tuple[str, ...] = ()  # of a unit's name on its bands above and below zero
+
+
 class Component(NamedTuple):
     """One rule, from the user's keys to the result. Each function's `Any` is the rule's arrays."""
 

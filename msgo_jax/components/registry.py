@@ -2,15 +2,18 @@
 
 from msgo_jax.components.emission_cap import EMISSION_CAP
 from msgo_jax.components.grid import keys as grid
+from msgo_jax.components.grid.tables import ROLES as GRID_ROLES
 from msgo_jax.components.reserve import RESERVE
 from msgo_jax.components.reserve import keys as reserve
 from msgo_jax.components.storage import STORAGE
 from msgo_jax.components.storage import keys as storage
+from msgo_jax.components.storage.tables import ROLES as STORAGE_ROLES
 
 # A component's rows may use the columns of one before it.
 COMPONENTS = {component.name: component for component in (STORAGE, RESERVE, EMISSION_CAP)}
 
 FIGURES = tuple(figure for component in COMPONENTS.values() for figure in component.figures)
+TWO_WAY = STORAGE_ROLES | GRID_ROLES  # the roles of units that generate nothing, from the bottom up
 
 
 class SystemKeys(reserve.SystemKeys, storage.SystemKeys):

@@ -78,6 +78,11 @@ class BaseUnit(Range):
         return str(getattr(self, "carrier", None) or self.kind)  # type: ignore[attr-defined]
 
     @property
+    def role(self) -> str:
+        """What reports call it."""
+        return self.label
+
+    @property
     def bought_emission(self) -> Any:
         """The emission for each MWh of positive output, as a `Series`, if it has that form."""
         return None

@@ -3,12 +3,11 @@
 import re
 from typing import NamedTuple
 
-from msgo_jax.components.grid.shedding import UNSERVED
+from msgo_jax.components.registry import TWO_WAY
 from msgo_jax.plant.system import System
 from msgo_jax.schema.results import Comparison, Solution, Tuning
 from msgo_jax.search.registry import NAMES
 
-TWO_WAY = ("storage", "grid", "unserved")  # the roles of units that generate nothing
 _NAMES = {"weighted": "Weighted objective Φ", "combined": "Combined cost"}
 # What makes a unit hourly: the "/h" of "lb/h", the " per hour" of "kg per hour", " h-1" of "t h-1".
 _PER_HOUR = re.compile(
@@ -22,8 +21,8 @@ def algorithm_label(name: str) -> str:
 
 
 def roles(system: System) -> list[str]:
-    """What each unit is: thermal, solar, wind, storage, grid or unserved."""
-    return ["unserved" if (u.name, u.kind) == (UNSERVED, "grid") else u.label for u in system.units]
+    """What each unit is: thermal, solar, wind, or one of `TWO_WAY`."""
+    return [unit.role for unit in system.units]
 
 
 def is_site(system: System) -> bool:

@@ -2,6 +2,7 @@
 
 from typing import Any, Literal
 
+from msgo_jax.components.grid.shedding import UNSERVED
 from msgo_jax.model.fields import Number, Series
 from msgo_jax.model.units import TwoWayUnit
 
@@ -13,6 +14,10 @@ class GridTie(TwoWayUnit):
     price_buy: Series[Number]  # per MWh
     price_sell: Series[Number] = 0.0
     emission_linear: Series[Number] = 0.0  # per MWh bought
+
+    @property
+    def role(self) -> str:
+        return "unserved" if self.name == UNSERVED else self.kind
 
     @property
     def prices(self) -> tuple[Any, Any]:

@@ -2,8 +2,19 @@
 
 from typing import Any
 
+from msgo_jax.components.component import Role
 from msgo_jax.components.storage.rules import Storage
 from msgo_jax.model.rules import Schedule
+
+ROLES = {
+    "storage": Role(
+        "stores",
+        marker=("D", "#CC79A7"),
+        colors=("#009E73", "#0060A8", "#7FB800"),
+        totals=("Discharged", "Charged"),
+        suffixes=(" discharge", " charge"),
+    )
+}
 
 
 def outcome(storage: Storage, schedule: Schedule, system: Any) -> dict[str, Any]:

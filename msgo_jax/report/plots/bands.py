@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from msgo_jax.components.registry import TWO_WAY
 from msgo_jax.plant.system import System
-from msgo_jax.report.labels import TWO_WAY, is_site, roles
+from msgo_jax.report.labels import is_site, roles
 
 # Paul Tol's muted colours, dark and light in turn; the farms keep blues and yellows to themselves.
 _THERMAL = (
@@ -20,11 +21,8 @@ _SITE_THERMAL = (  # the greens and greys come last, since stores and ties have 
 _COLORS = {
     "wind": ("#88CCEE", "#4A90C8", "#C6E6F7"),
     "solar": ("#F0E442", "#E69F00", "#F8F0A8"),
-    "storage": ("#009E73", "#0060A8", "#7FB800"),
-    "grid": ("#7D8794", "#39414D", "#A8957A"),
-    "unserved": ("#E8380D",),
+    **{name: role.colors for name, role in TWO_WAY.items()},
 }
-_PLURALS = {"storage": "stores", "grid": "grid ties"}
 _GROUPS = 6  # bands for thermal units, if there are too many for a band each
 
 
@@ -49,7 +47,8 @@ def bands(system: System) -> list[Band]:
             ends = (dict.fromkeys([names[part[0]], names[part[-1]]]) for part in parts)
             groups = list(zip(map(" to ".join, ends), parts, strict=True))
         else:
-            groups = [(f"{len(places):,} {_PLURALS.get(role, f'{role} farms')}", places)]
+            plural = TWO_WAY[role].plural if role in TWO_WAY else f"{role} farms"
+            groups = [(f"{len(places):,} {plural}", places)]
         colored = zip(groups, itertools.cycle(colors))
         found += [Band(name, role, color, group) for (name, group), color in colored]
     return found

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from msgo_jax.components.registry import TWO_WAY
 from msgo_jax.plant.system import System
-from msgo_jax.report.labels import TWO_WAY, roles
+from msgo_jax.report.labels import roles
 from msgo_jax.report.measures import power
 from msgo_jax.report.plots.canvas import COLORS, canvas, entry, finish, label, name_ticks
 from msgo_jax.schema.results import Point
@@ -20,9 +21,7 @@ _KINDS = {
     "thermal": ("o", COLORS[0]),
     "wind": ("^", COLORS[2]),
     "solar": ("s", COLORS[4]),
-    "storage": ("D", COLORS[3]),
-    "grid": ("v", COLORS[6]),
-    "unserved": ("X", COLORS[1]),
+    **{name: role.marker for name, role in TWO_WAY.items()},
 }
 
 
@@ -39,7 +38,7 @@ def dispatch(system: System, point: Point, title: str) -> Figure:
     )
     axes.plot([], [], "s", color="#CCCCCC", label=entry("Allowed"))
     kinds = np.array(roles(system))
-    if np.isin(kinds, TWO_WAY).any():
+    if np.isin(kinds, [*TWO_WAY]).any():
         axes.axhline(0, color="black", linewidth=0.4, zorder=1)
     for kind in dict.fromkeys(kinds.tolist()):
         chosen, (marker, color) = kinds == kind, _KINDS[kind]

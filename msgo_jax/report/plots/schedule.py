@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from msgo_jax.components.registry import TWO_WAY
 from msgo_jax.plant.kinds import GridTie
 from msgo_jax.plant.system import System
 from msgo_jax.report import measures
-from msgo_jax.report.labels import TWO_WAY, is_site, roles
+from msgo_jax.report.labels import is_site, roles
 from msgo_jax.report.plots.bands import Band, bands
 from msgo_jax.report.plots.canvas import COLORS, DASHES, canvas, entry, finish, label
 from msgo_jax.report.plots.time_axis import time_axis
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
 
 _MOST_STEPS = 200  # that a column's width can tell apart
 _MOST_TIES = 3  # whose prices are drawn
-_DIRECTIONS = {"storage": (" discharge", " charge"), "grid": (", bought", ", sold")}
 _TIE_COLORS = ((COLORS[1], COLORS[5]), (COLORS[3], COLORS[0]), (COLORS[4], COLORS[2]))
 _HEIGHT, _AXIS, _PANEL = 2.3, 0.4, 0.9  # inches: the stack with its axis, that alone, each panel
 _SPIKE = 20  # times the usual price, past which the axis is logarithmic
@@ -76,7 +76,7 @@ def schedule(system: System, point: Point, title: str, objective: str = "cost") 
     figure.align_ylabels()
     lossy = bool(np.abs(point.imbalance).max() < 0.05 * np.max(point.loss))
     note = "What lies above the demand is the loss"
-    if (point.dispatch[:, np.isin(roles(system), TWO_WAY)] < 0).any():
+    if (point.dispatch[:, np.isin(roles(system), [*TWO_WAY])] < 0).any():
         note = "Above the demand: the loss, and what lies below zero"
     return finish(figure, f"{system.name}: {title}", *[note] * lossy)
 
@@ -122,8 +122,8 @@ def _look(system: System, band: Band, is_below: bool) -> dict[str, Any]:
     if band.role == "unserved":
         hatched = {"facecolor": band.color, "edgecolor": "white", "hatch": "//////"}
         return hatched | {"linewidth": 0, "label": entry("Unserved demand")}
-    if band.role in _DIRECTIONS:
-        name = look["label"] + _DIRECTIONS[band.role][is_below]
+    if band.role in TWO_WAY:
+        name = look["label"] + TWO_WAY[band.role].suffixes[is_below]
         return look | {"label": name, "alpha": 0.45 if is_below else 1}
     if system.units[band.places[0]].kind != band.role and band.role not in band.name.lower():
         look["label"] += f" ({band.role})"
@@ -158,8 +158,7 @@ def _levels(axes: Axes, system: System, point: Point, steps: _Steps) -> None:
 def _prices(system: System, point: Point, objective: str) -> dict[measures.Measure, list[_Price]]:
     """By their measure: the marginal price of emission shares no axis with money."""
     found: dict[measures.Measure, list[_Price]] = {}
-    units = zip(system.units, roles(system), strict=True)
-    ties = [unit for unit, role in units if isinstance(unit, GridTie) and role == "grid"]
+    ties = [unit for unit in system.units if isinstance(unit, GridTie) and unit.role == "grid"]
     for tie, colors in zip(ties * (len(ties) <= _MOST_TIES), _TIE_COLORS, strict=False):
         sides = ("buy", tie.price_buy, tie.p_max), ("sell", tie.price_sell, tie.p_min)
         for (side, values, limit), color in zip(sides, colors, strict=True):

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from msgo_jax.components.component import Figure
-from msgo_jax.components.registry import FIGURES
+from msgo_jax.components.registry import FIGURES, TWO_WAY
 from msgo_jax.model.objectives import unit_figures
 from msgo_jax.plant.arrays import unchecked_problem
 from msgo_jax.plant.system import System
-from msgo_jax.report.labels import TWO_WAY, objective_label, roles
+from msgo_jax.report.labels import objective_label, roles
 from msgo_jax.report.measures import Measure, energy, power, price
 from msgo_jax.report.table import Block, Cell, Number, Rows, Table, grid, panels, periods_shown
 from msgo_jax.report.terminal import width

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from msgo_jax.components.registry import TWO_WAY
 from msgo_jax.plant.system import System
-from msgo_jax.report.labels import TWO_WAY, is_site, roles
+from msgo_jax.report.labels import is_site, roles
 from msgo_jax.report.measures import Measure, energy, power
 from msgo_jax.report.table import Cell, Table
 from msgo_jax.schema.results import Point
@@ -24,12 +25,10 @@ def flows(system: System, point: Point) -> dict[str, float]:
         return {"Generation": point.dispatch.sum()}
     kinds, outputs = np.array(roles(system)), np.atleast_2d(point.dispatch)
     found = {"Demand": np.sum(system.demand)}
-    found["Generation"] = outputs[:, ~np.isin(kinds, TWO_WAY)].sum()
-    for kind, given, taken in (("grid", "Bought", "Sold"), ("storage", "Discharged", "Charged")):
+    found["Generation"] = outputs[:, ~np.isin(kinds, [*TWO_WAY])].sum()
+    for kind, role in TWO_WAY.items():
         if kind in kinds:
-            found[given], found[taken] = _both_ways(outputs[:, kinds == kind])
-    if "unserved" in kinds:
-        found["Unserved"] = outputs[:, kinds == "unserved"].sum()
+            found |= zip(role.totals, _both_ways(outputs[:, kinds == kind]), strict=False)
     for unit, output in zip(system.units, outputs.T, strict=True):
         if unit.label != unit.kind:
             most = np.minimum(unit.p_max, unit.p_max if unit.available is None else unit.available)
@@ -50,7 +49,7 @@ def store_totals(system: System, point: Point) -> Iterator[Table]:
         ends = levels[0], levels[-1], levels.min(), levels.max()
         moved = (flow.cell(hours * total) for total in _both_ways(output))
         rows.append([store.name, *moved, *map(level.cell, ends)])
-    header = ["Store", *map(flow.heading, ("Discharged", "Charged"))]
+    header = ["Store", *map(flow.heading, TWO_WAY["storage"].totals)]
     header += map(level.heading, ("First", "Last", "Lowest", "Highest"))
     yield Table("store_totals", "Stores and their levels", header, rows)
 

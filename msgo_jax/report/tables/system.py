@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from msgo_jax.components.registry import SystemKeys
+from msgo_jax.components.registry import TWO_WAY, SystemKeys
 from msgo_jax.errors import counted, figure
 from msgo_jax.plant.system import System
-from msgo_jax.report.labels import roles
 from msgo_jax.report.measures import Measure, energy, per_power, power, price
 from msgo_jax.report.table import Block, Cell, Number, Table, periods_shown
 from msgo_jax.report.times import period_cells, period_header, shortened
@@ -18,9 +17,7 @@ _TITLES = {  # by kind and role
     ("thermal", "solar"): "Sun, as forecast",
     ("wind", "wind"): "Wind farms",
     ("solar", "solar"): "Solar farms",
-    ("storage", "storage"): "Stores",
-    ("grid", "grid"): "Grid ties",
-    ("grid", "unserved"): "Unserved demand",
+    **{(name, name): role.plural.capitalize() for name, role in TWO_WAY.items()},
 }
 
 
@@ -98,7 +95,7 @@ def system_blocks(system: System) -> Iterator[Block]:
         for key, value in record.items()
         if _is_series(key, value)
     ]
-    groups = list(zip((unit.kind for unit in system.units), roles(system), strict=True))
+    groups = [(u.role if u.role in TWO_WAY else u.kind, u.role) for u in system.units]
     for group, title in _TITLES.items():
         chosen = [unit for unit, its in zip(units, groups, strict=True) if its == group]
         yield from _records(title, chosen, measures)
