@@ -1,18 +1,14 @@
 """The names and units that tables and plots share."""
 
-import re
 from typing import NamedTuple
 
 from msgo_jax.components.registry import TWO_WAY
+from msgo_jax.plant.objective_units import objective_unit
 from msgo_jax.plant.system import System
 from msgo_jax.schema.results import Comparison, Solution, Tuning
 from msgo_jax.search.registry import NAMES
 
 _NAMES = {"weighted": "Weighted objective Φ", "combined": "Combined cost"}
-# What makes a unit hourly: the "/h" of "lb/h", the " per hour" of "kg per hour", " h-1" of "t h-1".
-_PER_HOUR = re.compile(
-    r"(?:\s*/\s*|\s+per\s+)(?:h|hr|hrs|hour)\b\.?|[\s·*]h\^?(?:-1|⁻¹)", re.IGNORECASE
-)
 
 
 def algorithm_label(name: str) -> str:
@@ -33,21 +29,6 @@ def is_site(system: System) -> bool:
 def with_unit(name: str, unit: str) -> str:
     """A heading, such as "Loss (MW)"."""
     return f"{name} ({unit})" if unit else name
-
-
-def amount_unit(system: System, objective: str) -> str:
-    """The unit of what an objective adds up to over time, such as "$" or "lb"."""
-    if objective != "emission":
-        return "" if objective == "weighted" else system.currency
-    amount, hourly = _PER_HOUR.subn("", system.emission_unit, count=1)
-    return amount if hourly or "/" not in amount else f"{amount}·h"
-
-
-def objective_unit(system: System, objective: str) -> str:
-    """The unit of an objective's values: a rate for one period, and an amount for several."""
-    if system.periods or objective == "weighted":
-        return amount_unit(system, objective)
-    return system.emission_unit if objective == "emission" else f"{system.currency}/h"
 
 
 def objective_name(objective: str, capital: bool = True) -> str:

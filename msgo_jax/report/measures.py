@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
+from msgo_jax.plant.objective_units import amount_unit
 from msgo_jax.plant.system import System
-from msgo_jax.report.labels import amount_unit, with_unit
+from msgo_jax.report.labels import with_unit
 from msgo_jax.report.table import Number
 
 _PER_MW = {"kW": 1e3, "MW": 1.0, "GW": 1e-3}

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import msgo_jax as mj
+from msgo_jax.plant.objective_units import amount_unit
 from msgo_jax.report.flag_file import system_file
-from msgo_jax.report.labels import amount_unit
 from msgo_jax.report.summaries import tables
 from msgo_jax.report.table import as_csv
 from tests.report.examples import day, solved

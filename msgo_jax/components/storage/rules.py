@@ -49,12 +49,12 @@ class Storage(NamedTuple):
 
     def gain(self, output: Array) -> Array:
         """The MWh that a period at these net outputs, (..., stores), adds to the levels."""
-        xp = namespace(self, output)
+        xp = namespace(self.charge, output)
         return -self.hours * output * xp.where(output > 0, 1 / self.discharge, self.charge)
 
     def output(self, gain: Array) -> Array:
         """The inverse of `gain`."""
-        xp = namespace(self, gain)
+        xp = namespace(self.charge, gain)
         return -gain / self.hours * xp.where(gain < 0, self.discharge, 1 / self.charge)
 
     def levels(self, power: Array) -> tuple[Array, Array]:

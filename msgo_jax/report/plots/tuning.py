@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from msgo_jax.report.labels import objective_name, objective_unit, quantity
+from msgo_jax.plant.objective_units import objective_unit
+from msgo_jax.report.labels import objective_name, quantity
 from msgo_jax.report.plots.canvas import COLORS, canvas, entry, finish, label, literal
 from msgo_jax.report.plots.distances import Reference, distance_label, log_distances
 from msgo_jax.report.tables.tuning import tuned

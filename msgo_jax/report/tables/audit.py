@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from msgo_jax.plant.objective_units import objective_unit
 from msgo_jax.plant.system import System
-from msgo_jax.report.labels import objective_unit, quantity
+from msgo_jax.report.labels import quantity
 from msgo_jax.report.measures import Measure, energy, power
 from msgo_jax.report.table import Block, Cell, Number, Table
 from msgo_jax.report.tables.dispatch import certificate_line, point_blocks, price_line

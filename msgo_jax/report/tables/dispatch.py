@@ -8,8 +8,9 @@ from msgo_jax.components.registry import FIGURES
 from msgo_jax.model.objectives import unit_figures
 from msgo_jax.plant.arrays import unchecked_problem
 from msgo_jax.plant.kinds import FARM_KINDS
+from msgo_jax.plant.objective_units import objective_unit
 from msgo_jax.plant.system import System
-from msgo_jax.report.labels import is_site, objective_label, objective_unit, quantity, roles
+from msgo_jax.report.labels import is_site, objective_label, quantity, roles
 from msgo_jax.report.measures import Measure, power, price
 from msgo_jax.report.table import Block, Cell, Number, Table, lines
 from msgo_jax.report.tables.schedule import schedule_blocks

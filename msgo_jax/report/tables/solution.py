@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from msgo_jax.report.labels import algorithm_label, objective_label, objective_unit, quantity
+from msgo_jax.plant.objective_units import objective_unit
+from msgo_jax.report.labels import algorithm_label, objective_label, quantity
 from msgo_jax.report.table import Block
 from msgo_jax.report.tables import study
 from msgo_jax.report.tables.dispatch import certificate_line, point_blocks, price_line

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from msgo_jax.errors import counted
-from msgo_jax.report.labels import algorithm_label, amount_unit, value_style
+from msgo_jax.plant.objective_units import amount_unit
+from msgo_jax.report.labels import algorithm_label, value_style
 from msgo_jax.report.table import Cell, Number, Rows, Table
 from msgo_jax.schema.results import Audit, Comparison, Scaling, Search, Solution, Study, Tuning
 from msgo_jax.schema.settings import RunSettings

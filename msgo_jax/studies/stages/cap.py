@@ -9,6 +9,7 @@ from msgo_jax.components.emission_cap.rules import with_cap
 from msgo_jax.errors import InputError, figure
 from msgo_jax.exact.proof import Effort
 from msgo_jax.model.objectives import EMISSION, total_emission
+from msgo_jax.plant.objective_units import objective_unit
 from msgo_jax.studies.stages.formulation import Formulation, Limits
 from msgo_jax.studies.stages.points import require_emission
 
@@ -49,7 +50,7 @@ def _cleanest_dispatch(
         return within
     least, bound = total_emission(problem, dispatch), certificate.lower_bound
     enough = least + 1e-9 * abs(least)  # more than `figure` rounds off, so that it can be met
-    named = f"{figure(enough)} {system.emission_unit}".strip()
+    named = f"{figure(enough)} {objective_unit(system, 'emission')}".strip()
     if bound is None or cap >= bound:
         raise InputError(
             f"{system.name}: no dispatch was found within emission_cap {figure(cap)}, though one "

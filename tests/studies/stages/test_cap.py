@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from msgo_jax import InputError
+from msgo_jax import InputError, load_system
 from msgo_jax.exact.proof import Effort
 from msgo_jax.model.objectives import COST, total_cost, total_emission
 from msgo_jax.studies.stages.cap import under_cap
@@ -36,6 +36,13 @@ def test_a_least_emission_of_nothing_is_named_as_0():
     form = formulate(plain(50, (0, 100, {"emission_linear": 1}), (0, 100)))
     with pytest.raises(InputError, match=r"emission, 0\.$"):
         cleanest_dispatch(form, -1)
+
+
+def test_a_days_least_emission_is_an_amount_and_no_rate():
+    unit = {"p_min": 0, "p_max": 100, "emission_linear": 2}
+    day = load_system({"demand": [10, 30], "units": [unit], "emission_unit": "kg/h"})
+    with pytest.raises(InputError, match=r"emission, 80\.0000000?8 kg\.$"):
+        cleanest_dispatch(formulate(day), 50)
 
 
 def test_a_cap_inside_the_gap_is_not_called_impossible():
