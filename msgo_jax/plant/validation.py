@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from msgo_jax.components.grid.shedding import UNSERVED, with_unserved
-from msgo_jax.errors import warn
+from msgo_jax.errors import figure, warn
 from msgo_jax.plant.kinds import ThermalUnit
 from msgo_jax.plant.system import System, plain_numbers, validate_system
 
@@ -36,7 +36,21 @@ def with_shedding(system: System, price: float | None, has_new_demand: bool) -> 
     sheds = any((unit.name, unit.kind) == (UNSERVED, "grid") for unit in system.units)
     if price is None and not (sheds and has_new_demand):
         return system
-    return validate_system(with_unserved(system.to_dict(), price), system.name)
+    system = validate_system(with_unserved(system.to_dict(), price), system.name)
+    if price is not None and system.power_unit == "kW":
+        _warn_of_cheap_shedding(system, float(price))
+    return system
+
+
+def _warn_of_cheap_shedding(system: System, price: float) -> None:
+    """A site in kW has its prices per kWh, so this one may be meant so too."""
+    curves = (curve for unit in system.units for curve in getattr(unit, "curves", ()))
+    if price < (dearest := max(np.max(curve.cost_linear) for curve in curves)):
+        warn(
+            f"{system.name}: shedding_price {figure(price)} is per MWh, and below the dearest "
+            f"supply at {figure(dearest)}, so demand that could be met may go unserved. For "
+            f"{figure(price)} per kWh, give {1000 * price:.10g}."
+        )
 
 
 def _warn_of_asymmetry(system: System, origin: str) -> None:

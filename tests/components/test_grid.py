@@ -62,6 +62,19 @@ def test_a_demand_beyond_the_units_names_its_shortfall_and_can_be_shed():
     assert result.best.marginal_price == pytest.approx((30, 500))
 
 
+def test_a_refusal_names_the_periods_time():
+    day = {"demand": [50, 130], "times": ["07:00", "08:00"], "units": [ENGINE]}
+    with pytest.raises(InputError, match=r"period 2 \(08:00\): demand 130 MW"):
+        mj.solve(day, search=False)
+
+
+def test_a_shedding_price_that_may_be_meant_per_kwh_is_flagged():
+    site = {"demand": 50, "power_unit": "kW", "units": [ENGINE]}
+    with pytest.warns(mj.InputWarning, match="at 30, .* For 5 per kWh, give 5000"):
+        mj.load_system(site, shedding_price=5)
+    assert mj.load_system(site, shedding_price=5000).units[-1].price_buy == 5000
+
+
 def test_no_more_goes_unserved_than_is_demanded():
     result = solve([10, 50], ENGINE, TIE | {"price_buy": 99, "price_sell": 20}, shedding_price=1)
     assert result.best.dispatch[:, 2] == pytest.approx([10, 50])

@@ -78,7 +78,7 @@ def _check_alone(system: System, problem: Problem, period: int) -> None:
     alone = problem.period(period)
     started = period == 0 and any(unit.limits != unit.capacity() for unit in system.units)
     features = [feature for feature in system.features if started or feature != "ramps"]
-    load = Demand(f"{system.name}, period {period + 1}", float(alone.demand), features, True)
+    load = Demand(_place(system, period), float(alone.demand), features, True)
     bracket_demand(
         load, alone.segments or Segments(alone.lower[None], alone.upper[None]), alone.losses
     )
@@ -88,7 +88,7 @@ def _refuse_demand(system: System, problem: Problem, span: Span, end: DeadEnd) -
     period, demand = end.period, float(span.demand[end.period])
     with warnings.catch_warnings(action="ignore", category=InputWarning), suppress(NoDispatchFound):
         _check_alone(system, problem, period)
-    place = system.name + f", period {period + 1}" * bool(system.periods)
+    place = _place(system, period)
     if end.proof is None and span.rules:
         rules = " and the ".join(rule.name for rule in span.rules)
         raise NoDispatchFound(
@@ -193,7 +193,7 @@ def _refuse_limits(system: System, whole: Span, span: Span) -> NoReturn:
     else:
         output, ramp = f"at most {figure(most[i])}", f"ramp_up is {figure(span.up[i])}"
     raise InputError(
-        f"{system.name}, period {period + 1}: the limits of {system.units[i].name}, "
+        f"{_place(system, period)}: the limits of {system.units[i].name}, "
         f"{figure(lower)} to {figure(upper)} MW, cannot be met: it gives {output} MW in "
         f"period {period}, and {ramp} MW."
     )
@@ -201,3 +201,8 @@ def _refuse_limits(system: System, whole: Span, span: Span) -> NoReturn:
 
 def _signed(megawatts: float) -> str:
     return f"{round(megawatts, 7) + 0.0:+,.10g}"
+
+
+def _place(system: System, period: int) -> str:
+    when = f" ({system.times[period]})" if system.times else ""
+    return system.name + f", period {period + 1}{when}" * bool(system.periods)
