@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from msgo_jax.components.grid.shedding import UNSERVED, with_unserved
+from msgo_jax.components.grid.shedding import with_unserved
 from msgo_jax.errors import figure, warn
 from msgo_jax.plant.kinds import ThermalUnit
 from msgo_jax.plant.system import System, plain_numbers, validate_system
@@ -33,7 +33,7 @@ def with_keys(system: System, **keys: Any) -> System:
 
 def with_shedding(system: System, price: float | None, has_new_demand: bool) -> System:
     """`system` with demand that may go unserved at `price`, or else at its own price."""
-    sheds = any((unit.name, unit.kind) == (UNSERVED, "grid") for unit in system.units)
+    sheds = any(unit.role == "unserved" for unit in system.units)
     if price is None and not (sheds and has_new_demand):
         return system
     system = validate_system(with_unserved(system.to_dict(), price), system.name)
