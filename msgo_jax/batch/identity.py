@@ -33,7 +33,8 @@ def labelled_like(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> dict[st
     if not (isinstance(new, dict) and isinstance(old, dict)):
         return dict(theirs)
     system, units = _filled(old, new, _SYSTEM_LABELS), old.get("units")
-    if isinstance(units, list) and len(units) == len(new["units"]):
+    # Under a reserve a carrier is no mere label: its unit holds none.
+    if isinstance(units, list) and len(units) == len(new["units"]) and "reserve" not in new:
         pairs = zip(units, new["units"], strict=True)
         system["units"] = [_filled(unit, like, _UNIT_LABELS) for unit, like in pairs]
     if system == old:

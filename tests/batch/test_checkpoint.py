@@ -9,6 +9,7 @@ import pytest
 
 import msgo_jax as mj
 from msgo_jax.batch import checkpoint
+from msgo_jax.batch.identity import labelled_like
 from msgo_jax.batch.tiles import Tiles
 
 STUDY = {"case": "C1a", "runs": 110, "refine": False, "certify": False}
@@ -100,6 +101,13 @@ def test_a_checkpoint_of_format_1_resumes(tmp_path, computed):
         first, dispatches = int(chunk["first"]), chunk["dispatches"]
     assert first not in computed
     assert np.array_equal(result.search.dispatches[first : first + len(dispatches)], dispatches)
+
+
+@pytest.mark.parametrize(("keys", "same"), [({}, True), ({"reserve": 30}, False)])
+def test_a_new_carrier_makes_another_study_only_under_a_reserve(keys, same):
+    stored = {"format": 3, "system": {"format": 3, "units": [{"p_max": 80}], **keys}}
+    ours = stored | {"system": stored["system"] | {"units": [{"p_max": 80, "carrier": "solar"}]}}
+    assert (labelled_like(ours, stored) == ours) is same
 
 
 def test_a_checkpoint_without_a_power_unit_resumes(tmp_path, computed):
